@@ -1,0 +1,56 @@
+// A job as the runtime sees it: plain data and functions, with the user's types erased.
+import type { FormatSpec } from './formats.js';
+import type { SideSpec } from './side-inputs.js';
+import type { Emit, Key, Mapper, ParamValue, Reducer, ShuffleOptions, Task } from './types.js';
+
+/** The tag of a job's input when it has only one. */
+export const UNTAGGED = '';
+
+export type ErasedTask = Task<Record<string, ParamValue>, Record<string, unknown>, unknown>;
+export type ErasedEmit = Emit<Key, unknown>;
+export type ErasedMapper = Mapper<unknown, Key, unknown, ErasedTask>;
+export type ErasedReducer = Reducer<Key, unknown, Key, unknown, ErasedTask>;
+export type ErasedCombiner = (a: unknown, b: unknown, task: ErasedTask) => unknown;
+
+export interface ErasedHooks {
+  readonly setup?: (emit: ErasedEmit, task: ErasedTask) => unknown;
+  readonly finish?: (emit: ErasedEmit, task: ErasedTask) => unknown;
+}
+
+interface StepTail {
+  readonly hooks: ErasedHooks;
+  /** Maps that follow the step's first function. They run in the same task, with no shuffle between. */
+  readonly maps: readonly { readonly mapper: ErasedMapper; readonly hooks: ErasedHooks }[];
+  readonly combiner?: ErasedCombiner;
+}
+
+export interface MapStep extends StepTail {
+  readonly kind: 'map';
+  readonly mappers: Readonly<Record<string, ErasedMapper>>;
+}
+
+export interface ReduceStep extends StepTail {
+  readonly kind: 'reduce';
+  /** Absent when the job ends on a combiner, which then folds each key's values. */
+  readonly reducer?: ErasedReducer;
+  readonly shuffle: ShuffleOptions<Key, unknown>;
+}
+
+export type Step = MapStep | ReduceStep;
+
+export interface JobDefinition {
+  readonly name: string;
+  readonly splitBytes: number | undefined;
+  /** Declared parameters with their defaults. */
+  readonly params: Readonly<Record<string, ParamValue>> | undefined;
+  readonly sides: Readonly<Record<string, SideSpec>>;
+  readonly inputs: Readonly<Record<string, FormatSpec>>;
+  /** A map step, then any number of reduce steps. A shuffle lies between each two. */
+  readonly steps: readonly Step[];
+}
+
+/**
+ * Every job that this bundle has built, in order. A module builds the same jobs in each process that
+ * loads it, so a place in this list names a job to the workers.
+ */
+export const definedJobs: JobDefinition[] = [];

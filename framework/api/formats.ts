@@ -1,0 +1,65 @@
+import { TroupeError } from '../errors.js';
+import type { Key } from './types.js';
+
+/** With `?`, an empty cell or `\N` is null. A `list` is comma-separated, and empty for either. */
+interface ColumnTypes {
+  string: string;
+  'string?': string | null;
+  number: number;
+  'number?': number | null;
+  list: string[];
+}
+
+export type ColumnType = keyof ColumnTypes;
+export type Columns = Readonly<Record<string, ColumnType>>;
+
+/** A view of one line, valid during the call that gets it. `{ ...row }` makes a copy to keep. */
+export type Row<C extends Columns> = { readonly [Name in keyof C]: ColumnTypes[C[Name]] };
+
+export interface Pair<K, V> {
+  readonly key: K;
+  readonly value: V;
+}
+
+export interface LineOptions {
+  /** Reads bytes that are not UTF-8 as U+FFFD instead of failing. Default: false. */
+  replaceInvalid?: boolean;
+}
+
+export type FormatSpec =
+  | { readonly kind: 'lines'; readonly replaceInvalid: boolean }
+  | { readonly kind: 'jsonLines' }
+  | { readonly kind: 'records' }
+  | { readonly kind: 'table'; readonly columns: Columns };
+
+declare const recordType: unique symbol;
+
+/** How a file's lines become records of type `R`. */
+export type Format<R> = FormatSpec & { readonly [recordType]?: R };
+
+const COLUMN_TYPES: readonly string[] = ['string', 'string?', 'number', 'number?', 'list'] satisfies ColumnType[];
+
+/** Each line as text, without its line end. */
+export function lines(options: LineOptions = {}): Format<string> {
+  return { kind: 'lines', replaceInvalid: options.replaceInvalid ?? false };
+}
+
+/** One JSON value a line. `T` is taken on trust. */
+export function jsonLines<T = unknown>(): Format<T> {
+  return { kind: 'jsonLines' };
+}
+
+/** Another job's output. Each pair is a view, like a table's row, and its value is parsed only when read. */
+export function records<K extends Key = Key, V = unknown>(): Format<Pair<K, V>> {
+  return { kind: 'records' };
+}
+
+/** Tab-separated text under a header. Name only the columns you need; each is decoded only when read. */
+export function table<const C extends Columns>(columns: C): Format<Row<C>> {
+  for (const [name, type] of Object.entries(columns)) {
+    if (!COLUMN_TYPES.includes(type)) {
+      throw new TroupeError('usage', `column "${name}" has the type "${type}"; use ${COLUMN_TYPES.join(', ')}`);
+    }
+  }
+  return { kind: 'table', columns };
+}

@@ -1,0 +1,177 @@
+import { TroupeError } from '../errors.js';
+import { MAX_REDUCERS } from '../limits.js';
+import {
+  definedJobs,
+  type ErasedCombiner,
+  type ErasedHooks,
+  type ErasedMapper,
+  type ErasedReducer,
+  type JobDefinition,
+  type Step,
+  UNTAGGED,
+} from './definition.js';
+import {
+  type Columns,
+  type Format,
+  jsonLines,
+  type LineOptions,
+  lines,
+  type Pair,
+  type Row,
+  records,
+  table,
+} from './formats.js';
+import type { SideInput } from './side-inputs.js';
+import type {
+  FreeParams,
+  Hooks,
+  JobOptions,
+  Key,
+  Mapper,
+  NoSides,
+  ParamValue,
+  Reducer,
+  ShuffleOptions,
+  Task,
+} from './types.js';
+
+type Widened<P> = { [Name in keyof P]: P[Name] extends boolean ? boolean : P[Name] };
+
+/** A job with at least one step. Each method returns a new job, and leaves this one as it is. */
+export interface Job<K extends Key = Key, V = unknown, P = FreeParams, S = NoSides> {
+  /** Transforms each record so far, in the task that made it. */
+  map<K2 extends Key, V2, State = undefined>(
+    mapper: Mapper<Pair<K, V>, K2, V2, Task<P, S, State>>,
+    hooks?: Hooks<K2, V2, P, S, State>,
+  ): Job<K2, V2, P, S>;
+  /**
+   * Merges two values of a key before the shuffle. It must be associative, and may change `a` and return it.
+   * With no reduce after it, it folds each key to one value.
+   */
+  combine(combiner: (a: V, b: V, task: Task<P, S>) => V): Job<K, V, P, S>;
+  /** Groups the records so far by key. Each task gets its keys in order. */
+  reduce<K2 extends Key, V2, State = undefined>(
+    reducer: Reducer<K, V, K2, V2, Task<P, S, State>>,
+    options?: ShuffleOptions<K, V> & Hooks<K2, V2, P, S, State>,
+  ): Job<K2, V2, P, S>;
+}
+
+interface JobInput<R, P, S> {
+  map<K extends Key, V, State = undefined>(
+    mapper: Mapper<R, K, V, Task<P, S, State>>,
+    hooks?: Hooks<K, V, P, S, State>,
+  ): Job<K, V, P, S>;
+}
+
+interface TaggedInputs<Records, P, S> {
+  /** One map step, with a function for each input. */
+  map<K extends Key, V, State = undefined>(
+    mappers: { [Tag in keyof Records]: Mapper<Records[Tag], K, V, Task<P, S, State>> },
+    hooks?: Hooks<K, V, P, S, State>,
+  ): Job<K, V, P, S>;
+}
+
+interface JobStart<P, S> {
+  /** Declares parameters by their defaults. Given values are converted to those types, and other names refused. */
+  params<Defaults extends Record<string, ParamValue>>(defaults: Defaults): JobStart<Widened<Defaults>, S>;
+  /** Declares `task.side[name]`. */
+  side<Name extends string, T>(name: Name, input: SideInput<T>): JobStart<P, S & Record<Name, T>>;
+  lines(options?: LineOptions): JobInput<string, P, S>;
+  jsonLines<T = unknown>(): JobInput<T, P, S>;
+  table<const C extends Columns>(columns: C): JobInput<Row<C>, P, S>;
+  records<K extends Key = Key, V = unknown>(): JobInput<Pair<K, V>, P, S>;
+  /** Several inputs by tag, as for a join. */
+  inputs<Records>(formats: { [Tag in keyof Records]: Format<Records[Tag]> }): TaggedInputs<Records, P, S>;
+}
+
+/** Starts a job. Chain an input, a map, then any maps, combiners and reduces. */
+export function job(name: string, options: JobOptions = {}): JobStart<FreeParams, NoSides> {
+  requireName(name, 'a job');
+  const { splitBytes } = options;
+  if (splitBytes !== undefined) requireCount(splitBytes, 'splitBytes', Number.MAX_SAFE_INTEGER);
+  // The interfaces above carry the types; one untyped builder stands behind them all.
+  const start: unknown = startOf({ name, splitBytes, params: undefined, sides: {}, inputs: {}, steps: [] });
+  return start as JobStart<FreeParams, NoSides>;
+}
+
+function startOf(base: JobDefinition): object {
+  const reading = (inputs: JobDefinition['inputs']): object => ({
+    map(given: ErasedMapper | Record<string, ErasedMapper>, hooks: ErasedHooks = {}): object {
+      const mappers = typeof given === 'object' ? given : { [UNTAGGED]: given };
+      for (const tag of Object.keys(inputs)) {
+        requireFunction(mappers[tag], tag === UNTAGGED ? 'map' : `map of the input "${tag}"`);
+      }
+      return jobOf({ ...base, inputs }, [{ kind: 'map', mappers, hooks, maps: [] }]);
+    },
+  });
+  return {
+    params: (params: JobDefinition['params']) => startOf({ ...base, params }),
+    side(name: string, input: SideInput<unknown>): object {
+      requireName(name, 'a side input');
+      return startOf({ ...base, sides: { ...base.sides, [name]: input } });
+    },
+    lines: (options?: LineOptions) => reading({ [UNTAGGED]: lines(options) }),
+    jsonLines: () => reading({ [UNTAGGED]: jsonLines() }),
+    table: (columns: Columns) => reading({ [UNTAGGED]: table(columns) }),
+    records: () => reading({ [UNTAGGED]: records() }),
+    inputs(formats: JobDefinition['inputs']): object {
+      for (const tag of Object.keys(formats)) requireName(tag, 'an input');
+      return reading(formats);
+    },
+  };
+}
+
+function jobOf(base: JobDefinition, steps: readonly Step[]): object {
+  const last = steps[steps.length - 1];
+  const closed: readonly Step[] = last.combiner
+    ? [...steps, { kind: 'reduce', shuffle: {}, hooks: {}, maps: [] }]
+    : steps;
+  const definition: JobDefinition = { ...base, steps: closed };
+  definedJobs.push(definition);
+  const changingLastStep = (change: (step: Step) => Step): object =>
+    jobOf(base, closed.with(-1, change(closed[closed.length - 1])));
+
+  return {
+    definition,
+    map(mapper: ErasedMapper, hooks: ErasedHooks = {}): object {
+      requireFunction(mapper, 'map');
+      return changingLastStep((step) => ({ ...step, maps: [...step.maps, { mapper, hooks }] }));
+    },
+    combine(combiner: ErasedCombiner): object {
+      requireFunction(combiner, 'combine');
+      return changingLastStep((step) => ({ ...step, combiner }));
+    },
+    reduce(reducer: ErasedReducer, options: ShuffleOptions<Key, unknown> & ErasedHooks = {}): object {
+      requireFunction(reducer, 'reduce');
+      if (options.reducers !== undefined) requireCount(options.reducers, 'reducers', MAX_REDUCERS);
+      return jobOf(base, [...steps, { kind: 'reduce', reducer, shuffle: options, hooks: options, maps: [] }]);
+    },
+  };
+}
+
+/** The definition behind a finished job, or undefined for anything else. */
+export function definitionOf(value: unknown): JobDefinition | undefined {
+  return typeof value === 'object' && value !== null && 'definition' in value
+    ? (value.definition as JobDefinition)
+    : undefined;
+}
+
+export function requireName(name: unknown, owner: string): void {
+  if (typeof name !== 'string' || name === '') throw new TroupeError('usage', `${owner} needs a name`);
+}
+
+function requireCount(value: number, option: string, most: number): void {
+  if (!Number.isInteger(value) || value < 1 || value > most) {
+    throw new TroupeError('usage', `${option} is ${value}; it must be a whole number from 1 to ${most}`);
+  }
+}
+
+function requireFunction(value: unknown, role: string): void {
+  if (typeof value !== 'function') throw new TroupeError('usage', `${role} needs a function`);
+  if (value.constructor.name !== 'Function') {
+    throw new TroupeError(
+      'usage',
+      `${role} needs a plain function, not an async one or a generator; wait for things in a setup or finish hook`,
+    );
+  }
+}

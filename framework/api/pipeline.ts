@@ -1,0 +1,69 @@
+import { requireName } from './job.js';
+import type { FreeParams, ParamValue } from './types.js';
+
+export interface JobResult {
+  /** The folder that holds the job's output while the pipeline runs. */
+  readonly path: string;
+  readonly counters: Readonly<Record<string, number | undefined>>;
+}
+
+/** A file, folder or glob; the output of a job, finished or not; or a list of these. */
+export type Source = string | JobResult | Promise<JobResult> | readonly Source[];
+
+export interface RunOptions {
+  /** The input of a job that has one. */
+  input?: Source;
+  /** The inputs of a job that has several, by tag. */
+  inputs?: Readonly<Record<string, Source>>;
+  side?: Readonly<Record<string, Source>>;
+  /** Default: the pipeline's own parameters, as far as the job takes them. */
+  params?: Readonly<Record<string, ParamValue>>;
+  /** The name of a folder in the pipeline's output. Without one, the output is removed when the pipeline ends. */
+  output?: string;
+}
+
+export interface LoopOptions {
+  /** What the first round reads. */
+  start: Source;
+  /** Runs one round on the output of the one before. Rounds count from 1. */
+  round: (previous: Source, round: number) => Promise<JobResult>;
+  /** The loop ends after a round that leaves this counter at zero. */
+  whileCounter: string;
+  /** The loop also ends after this many rounds. Default: 100. */
+  maxRounds?: number;
+  /** The name of a folder in the pipeline's output for the last round's records. Default: none. */
+  output?: string;
+}
+
+export interface LoopResult extends JobResult {
+  readonly rounds: number;
+  /** False when `maxRounds` ended the loop. */
+  readonly converged: boolean;
+}
+
+/** Any job, whatever its types. */
+interface RunnableJob {
+  readonly reduce: unknown;
+}
+
+export interface Flow {
+  readonly params: Readonly<FreeParams>;
+  /** The paths given as `--input tag=PATH`, or as `--input PATH` when there is no tag. */
+  input(tag?: string): Source;
+  /** The paths given as `--side name=PATH`. */
+  side(name: string): Source;
+  /** Starts a job as soon as its sources are ready. Jobs that do not wait for each other run side by side. */
+  run(job: RunnableJob, options: RunOptions): Promise<JobResult>;
+  loop(options: LoopOptions): Promise<LoopResult>;
+}
+
+export interface Pipeline {
+  readonly name: string;
+  readonly drive: (flow: Flow) => unknown;
+}
+
+/** A graph of jobs. `drive` runs where the pipeline is submitted; its jobs are built at the top level of a module. */
+export function pipeline(name: string, drive: (flow: Flow) => unknown): Pipeline {
+  requireName(name, 'a pipeline');
+  return { name, drive };
+}

@@ -1,0 +1,90 @@
+// The JSON of output files. Bytes are {"$bytes":"<base64>"}; a user's own member of that name gains a "$".
+import type { ByteWriter } from './byte-writer.js';
+import { jsonFormOf, notAValue, requireDepth, setProperty } from './value-rules.js';
+
+const QUOTE = 0x22;
+const DOLLAR = 0x24;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const BACKSLASH = 0x5c;
+const BYTES_NAME = /^\$+bytes$/;
+
+/** Writes straight into bytes, and refuses what `JSON.stringify` would silently change, such as NaN. */
+export function writeJson(out: ByteWriter, value: unknown, depth = 0): void {
+  if (typeof value === 'string') writeString(out, value);
+  else if (value === null || typeof value === 'boolean' || Number.isFinite(value)) writeAscii(out, `${value}`);
+  else if (typeof value === 'object') writeComposite(out, value, depth + 1);
+  else throw notAValue(value);
+}
+
+function writeAscii(out: ByteWriter, text: string): void {
+  out.reserve(text.length);
+  const { bytes, length } = out;
+  for (let i = 0; i < text.length; i++) bytes[length + i] = text.charCodeAt(i);
+  out.length += text.length;
+}
+
+function writeString(out: ByteWriter, text: string): void {
+  out.reserve(text.length + 2);
+  const { bytes } = out;
+  let at = out.length;
+  bytes[at++] = QUOTE;
+  for (let i = 0; i < text.length; i++) {
+    const unit = text.charCodeAt(i);
+    if (unit < 0x20 || unit > 0x7e || unit === QUOTE || unit === BACKSLASH) {
+      const json = JSON.stringify(text);
+      out.reserve(json.length * 3);
+      out.length += out.bytes.write(json, out.length);
+      return;
+    }
+    bytes[at++] = unit;
+  }
+  bytes[at++] = QUOTE;
+  out.length = at;
+}
+
+function writeComposite(out: ByteWriter, value: object, depth: number): void {
+  requireDepth(depth);
+  if (Array.isArray(value)) {
+    out.byte(0x5b);
+    for (let i = 0; i < value.length; i++) {
+      if (i > 0) out.byte(COMMA);
+      writeJson(out, value[i], depth);
+    }
+    out.byte(0x5d);
+  } else if (value instanceof Uint8Array) {
+    writeAscii(out, `{"$bytes":"${Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64')}"}`);
+  } else {
+    const form = jsonFormOf(value);
+    if (form === value) writeObject(out, value as Record<string, unknown>, depth);
+    else writeJson(out, form, depth);
+  }
+}
+
+function writeObject(out: ByteWriter, object: Record<string, unknown>, depth: number): void {
+  out.byte(0x7b);
+  const empty = out.length;
+  for (const name of Object.keys(object)) {
+    const member = object[name];
+    if (member === undefined) continue;
+    if (out.length > empty) out.byte(COMMA);
+    writeString(out, name.charCodeAt(0) === DOLLAR && BYTES_NAME.test(name) ? `$${name}` : name);
+    out.byte(COLON);
+    writeJson(out, member, depth);
+  }
+  out.byte(0x7d);
+}
+
+export function parseJson(text: string): unknown {
+  return text.includes('$bytes"') ? JSON.parse(text, reviveBytes) : JSON.parse(text);
+}
+
+function reviveBytes(_name: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof Uint8Array) return value;
+  if ('$bytes' in value && typeof value.$bytes === 'string') return new Uint8Array(Buffer.from(value.$bytes, 'base64'));
+  const object: Record<string, unknown> = {};
+  for (const [name, member] of Object.entries(value)) {
+    setProperty(object, name !== '$bytes' && BYTES_NAME.test(name) ? name.slice(1) : name, member);
+  }
+  return object;
+}

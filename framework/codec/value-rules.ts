@@ -1,0 +1,26 @@
+// What the binary and the JSON codec both accept, so that a value means the same in a shuffle and in an output.
+import { describe } from './describe.js';
+
+const MAX_DEPTH = 200;
+
+export function notAValue(value: unknown): TypeError {
+  return new TypeError(`${describe(value)} cannot be a value; use what JSON holds, or a Uint8Array`);
+}
+
+export function requireDepth(depth: number): void {
+  if (depth > MAX_DEPTH) throw new TypeError(`a value contains itself, or is nested over ${MAX_DEPTH} deep`);
+}
+
+/** An object as JSON sees it. What JSON would silently turn into `{}`, such as a Map, is refused. */
+export function jsonFormOf(value: object): unknown {
+  if ('toJSON' in value && typeof value.toJSON === 'function') return value.toJSON();
+  const prototype: unknown = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype || prototype === null) return value;
+  if (Symbol.iterator in value || Object.prototype.toString.call(value) !== '[object Object]') throw notAValue(value);
+  return value;
+}
+
+export function setProperty(object: Record<string, unknown>, name: string, value: unknown): void {
+  if (name !== '__proto__') object[name] = value;
+  else Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+}

@@ -1,0 +1,155 @@
+// Values as compact tagged bytes, for the shuffle. See docs/formats.md.
+import type { ByteReader } from './byte-reader.js';
+import type { ByteWriter } from './byte-writer.js';
+import { decodeText } from './text.js';
+import { jsonFormOf, notAValue, requireDepth, setProperty } from './value-rules.js';
+
+const NULL = 0;
+const FALSE = 1;
+const TRUE = 2;
+const INTEGER = 3;
+const DOUBLE = 4;
+const UTF8 = 5;
+const UTF16 = 6;
+const BYTES = 7;
+const ARRAY = 8;
+const OBJECT = 9;
+const OBJECT_END = 10;
+/** Tags from here to 127 are the integers from 0. */
+const SMALL_INTEGER = 16;
+/** Tags from here on are ASCII strings, by length. */
+const SHORT_ASCII = 128;
+/** Past this length Node encodes a string faster than a loop does. */
+const MAX_SHORT_ASCII = 48;
+
+const LONE_SURROGATE = /\p{Surrogate}/u;
+
+export function writeValue(out: ByteWriter, value: unknown, depth = 0): void {
+  if (typeof value === 'string') writeString(out, value);
+  else if (typeof value === 'number') writeNumber(out, value);
+  else if (value === null) out.byte(NULL);
+  else if (typeof value === 'object') writeComposite(out, value, depth + 1);
+  else if (typeof value === 'boolean') out.byte(value ? TRUE : FALSE);
+  else throw notAValue(value);
+}
+
+function writeNumber(out: ByteWriter, value: number): void {
+  if ((value & 0x7fffffff) === value) {
+    if (value < SHORT_ASCII - SMALL_INTEGER) out.byte(SMALL_INTEGER + value);
+    else {
+      out.byte(INTEGER);
+      out.varint(value);
+    }
+    return;
+  }
+  if (!Number.isFinite(value)) throw notAValue(value);
+  out.reserve(9);
+  out.bytes[out.length] = DOUBLE;
+  out.view.setFloat64(out.length + 1, value, true);
+  out.length += 9;
+}
+
+function writeString(out: ByteWriter, text: string): void {
+  const { length } = text;
+  if (length <= MAX_SHORT_ASCII) {
+    out.reserve(length + 1);
+    const { bytes } = out;
+    const start = out.length + 1;
+    let bits = 0;
+    for (let i = 0; i < length; i++) {
+      const unit = text.charCodeAt(i);
+      bits |= unit;
+      bytes[start + i] = unit;
+    }
+    if (bits < 0x80) {
+      bytes[start - 1] = SHORT_ASCII + length;
+      out.length = start + length;
+      return;
+    }
+  }
+  const encoding = LONE_SURROGATE.test(text) ? 'utf16le' : 'utf8';
+  out.byte(encoding === 'utf8' ? UTF8 : UTF16);
+  const start = out.beginSized();
+  out.reserve(length * 3);
+  out.length += out.bytes.write(text, start, encoding);
+  out.endSized(start);
+}
+
+function writeComposite(out: ByteWriter, value: object, depth: number): void {
+  requireDepth(depth);
+  if (Array.isArray(value)) {
+    out.byte(ARRAY);
+    out.varint(value.length);
+    for (let i = 0; i < value.length; i++) writeValue(out, value[i], depth);
+    return;
+  }
+  if (value instanceof Uint8Array) {
+    out.byte(BYTES);
+    out.varint(value.length);
+    out.append(value);
+    return;
+  }
+  const form = jsonFormOf(value);
+  if (form !== value) {
+    writeValue(out, form, depth);
+    return;
+  }
+  out.byte(OBJECT);
+  for (const name of Object.keys(value)) {
+    const member = (value as Record<string, unknown>)[name];
+    if (member === undefined) continue;
+    writeString(out, name);
+    writeValue(out, member, depth);
+  }
+  out.byte(OBJECT_END);
+}
+
+export function readValue(reader: ByteReader): unknown {
+  const { bytes } = reader;
+  const tag = bytes[reader.position++];
+  if (tag >= SHORT_ASCII) {
+    const start = reader.position;
+    reader.position += tag - SHORT_ASCII;
+    return decodeText(bytes, start, reader.position);
+  }
+  if (tag >= SMALL_INTEGER) return tag - SMALL_INTEGER;
+  switch (tag) {
+    case INTEGER:
+      return reader.varint();
+    case DOUBLE:
+      reader.position += 8;
+      return bytes.readDoubleLE(reader.position - 8);
+    case ARRAY: {
+      const items: unknown[] = new Array(reader.varint());
+      for (let i = 0; i < items.length; i++) items[i] = readValue(reader);
+      return items;
+    }
+    case OBJECT:
+      return readObject(reader);
+    case NULL:
+      return null;
+    case FALSE:
+    case TRUE:
+      return tag === TRUE;
+    default:
+      return readSized(reader, tag);
+  }
+}
+
+function readObject(reader: ByteReader): Record<string, unknown> {
+  const object: Record<string, unknown> = {};
+  while (reader.bytes[reader.position] !== OBJECT_END) {
+    setProperty(object, readValue(reader) as string, readValue(reader));
+  }
+  reader.position++;
+  return object;
+}
+
+function readSized(reader: ByteReader, tag: number): string | Uint8Array {
+  const size = reader.varint();
+  const start = reader.position;
+  reader.position += size;
+  if (tag === BYTES) return new Uint8Array(reader.bytes.subarray(start, start + size));
+  if (tag !== UTF8 && tag !== UTF16) throw new Error(`a shuffled value has the unknown tag ${tag}`);
+  return reader.bytes.toString(tag === UTF8 ? 'utf8' : 'utf16le', start, start + size);
+}

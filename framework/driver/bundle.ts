@@ -1,0 +1,89 @@
+import { createHash } from 'node:crypto';
+import { stat, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { BuildFailure, Plugin } from 'esbuild';
+import { TroupeError } from '../errors.js';
+import { formatBytes, MAX_BUNDLE_BYTES } from '../limits.js';
+import type { Bundle } from '../runners/runner.js';
+import { REQUIRE_GLOBAL } from '../task/load-bundle.js';
+
+const PUBLIC_API = fileURLToPath(new URL('../index.js', import.meta.url));
+const DEFINITIONS = fileURLToPath(new URL('../api/definition.js', import.meta.url));
+/** Packages with native code or data files, which cannot be bundled. Every worker has them with Troupe. */
+const PROVIDED = /^onnxruntime-(node|web)$/;
+
+const troupeImports: Plugin = {
+  name: 'troupe',
+  setup(build) {
+    // Always this installation's API, so that a job runs where `troupe` is not installed.
+    build.onResolve({ filter: /^troupe$/ }, () => ({ path: PUBLIC_API }));
+    build.onResolve({ filter: PROVIDED }, ({ path, namespace }) =>
+      namespace === 'provided' ? { path, external: true } : { path, namespace: 'provided' },
+    );
+    build.onLoad({ filter: /./, namespace: 'provided' }, ({ path }) => ({
+      contents: `module.exports = require('${path}');`,
+    }));
+  },
+};
+
+/** Bundles a job file with its imports into `folder`. The source map is inline, so that errors can name the user's line. */
+export async function bundleProgram(file: string, folder: string): Promise<Bundle> {
+  const entry = resolve(file);
+  if (!(await stat(entry).catch(() => undefined))?.isFile())
+    throw new TroupeError('usage', `${file}: no such job file`);
+  const { build } = await import('esbuild');
+  const { outputFiles } = await build({
+    stdin: {
+      contents: `import * as file from ${JSON.stringify(entry)};
+        export const program = file.default;
+        export { definedJobs } from ${JSON.stringify(DEFINITIONS)};`,
+      resolveDir: dirname(entry),
+    },
+    absWorkingDir: '/',
+    outfile: '/bundle.mjs',
+    write: false,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    sourcemap: 'inline',
+    logLevel: 'silent',
+    banner: { js: `const require = globalThis[Symbol.for('${REQUIRE_GLOBAL}')];` },
+    define: {
+      'import.meta.url': JSON.stringify(pathToFileURL(entry).href),
+      'import.meta.dirname': JSON.stringify(dirname(entry)),
+      __dirname: JSON.stringify(dirname(entry)),
+      __filename: JSON.stringify(entry),
+    },
+    plugins: [troupeImports],
+  }).catch((error: Error) => {
+    throw 'errors' in error ? compileError(error as BuildFailure) : error;
+  });
+  const code = outputFiles[0].contents;
+  if (code.length > MAX_BUNDLE_BYTES) {
+    throw new TroupeError(
+      'usage',
+      `${file}: with its imports the job is ${formatBytes(code.length)}, over the limit of ${formatBytes(MAX_BUNDLE_BYTES)}; pass data as a side input`,
+    );
+  }
+  const id = bundleIdOf(code);
+  const path = join(folder, `${id}.mjs`);
+  await writeFile(path, code);
+  return { id, path };
+}
+
+export function bundleIdOf(code: Uint8Array): string {
+  return createHash('sha256').update(code).digest('hex');
+}
+
+function compileError({ errors }: BuildFailure): TroupeError {
+  const described = errors
+    .slice(0, 5)
+    .map(({ text, location }) =>
+      location
+        ? `/${location.file}:${location.line}:${location.column + 1}: ${text}\n    ${location.lineText.trim().slice(0, 200)}`
+        : text,
+    );
+  return new TroupeError('job', `the job does not compile\n  ${described.join('\n  ')}`);
+}

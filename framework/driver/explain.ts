@@ -1,0 +1,14 @@
+import { TroupeError } from '../errors.js';
+import type { Failure } from '../plan.js';
+
+/** A failure as the error that its user sees. `subject` is what failed, as in `the job "sort"`. */
+export function errorFor(subject: string, failure: Failure): TroupeError {
+  const { kind, message, source, record, file, line } = failure;
+  if (kind === 'cancelled') return new TroupeError('cancelled', `${subject} was cancelled`);
+  const place = file && (line > 0 ? `${file}:${line}` : `${file}, at byte ${failure.offset}`);
+  const lines = [`${subject} failed: ${kind === 'data' && place ? `${place}: ` : ''}${message}`];
+  if (source) lines.push(`  at ${source.replace('\n', '\n    ')}`);
+  if (kind !== 'data' && (place || record)) lines.push(`  on ${place || record}`);
+  if (place && record) lines.push(`    ${record}`);
+  return new TroupeError(kind === 'data' ? 'data' : 'job', lines.join('\n'), { cause: failure.stack || undefined });
+}

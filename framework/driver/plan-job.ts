@@ -1,0 +1,109 @@
+import { type JobDefinition, UNTAGGED } from '../api/definition.js';
+import type { ParamValue } from '../api/types.js';
+import { TroupeError } from '../errors.js';
+import { findFiles } from '../input/files.js';
+import { MIB } from '../limits.js';
+import type { JobPlan, SideFiles, TaggedFile } from '../plan.js';
+
+export const DEFAULT_MAX_ATTEMPTS = 4;
+/** How much larger text is taken to be than its gzip, when sizing tasks. */
+const GZIP_RATIO = 4;
+
+/** Settings that apply to every job of a run. */
+export interface Tuning {
+  readonly reducers?: number;
+  readonly splitBytes?: number;
+  readonly sortBufferBytes?: number;
+  readonly maxAttempts?: number;
+}
+
+export type PathsByName = Readonly<Record<string, readonly string[]>>;
+
+export interface JobRequest {
+  readonly inputs: PathsByName;
+  readonly sides: PathsByName;
+  readonly params: Readonly<Record<string, ParamValue>>;
+  readonly output: string;
+  readonly overwrite: boolean;
+}
+
+/**
+ * Checks a request against its job, finds the files and sizes the tasks. Sizes depend on the input alone,
+ * never on the runner, so every runner writes the same parts.
+ */
+export async function planJob(
+  job: JobDefinition,
+  code: { bundleId: string; jobIndex: number },
+  request: JobRequest,
+  tuning: Tuning,
+): Promise<JobPlan> {
+  requireNames(job.name, 'input', Object.keys(job.inputs), request.inputs);
+  requireNames(job.name, 'side', Object.keys(job.sides), request.sides);
+  const params = JSON.stringify(paramsFor(job, request.params));
+  const inputs: TaggedFile[] = [];
+  for (const [tag, format] of Object.entries(job.inputs)) {
+    for (const file of await findFiles(request.inputs[tag], format)) inputs.push({ tag, file });
+  }
+  const sides: SideFiles[] = [];
+  for (const [name, spec] of Object.entries(job.sides)) {
+    sides.push({ name, files: await findFiles(request.sides[name], spec.kind === 'files' ? undefined : spec.format) });
+  }
+  const bytes = inputs.reduce((total, { file }) => total + file.size * (file.gzip ? GZIP_RATIO : 1), 0);
+  const reducers = tuning.reducers ?? clamp(Math.ceil(Math.sqrt(bytes / (4 * MIB))), 1, 512);
+  return {
+    code: { ...code, jobName: job.name, params, sides, sortBufferBytes: tuning.sortBufferBytes ?? 0 },
+    inputs,
+    splitBytes: tuning.splitBytes ?? job.splitBytes ?? clamp(Math.ceil(bytes / 16), MIB, 64 * MIB),
+    partitions: job.steps.flatMap((step) => (step.kind === 'reduce' ? [step.shuffle.reducers ?? reducers] : [])),
+    output: request.output,
+    overwrite: request.overwrite,
+    maxAttempts: tuning.maxAttempts ?? DEFAULT_MAX_ATTEMPTS,
+  };
+}
+
+function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(most, value));
+}
+
+export function flagFor(flag: 'input' | 'side', name: string): string {
+  return name === UNTAGGED ? `--${flag} PATH` : `--${flag} ${name}=PATH`;
+}
+
+function requireNames(job: string, flag: 'input' | 'side', wanted: readonly string[], given: PathsByName): void {
+  const takes = wanted.map((name) => flagFor(flag, name)).join(' ');
+  const unknown = Object.keys(given).find((name) => !wanted.includes(name));
+  if (unknown !== undefined) {
+    throw new TroupeError(
+      'usage',
+      `the job "${job}" does not take ${flagFor(flag, unknown)}${takes && `; it takes ${takes}`}`,
+    );
+  }
+  const missing = wanted.find((name) => !Object.hasOwn(given, name));
+  if (missing !== undefined) throw new TroupeError('usage', `the job "${job}" needs ${flagFor(flag, missing)}`);
+}
+
+function paramsFor({ name, params }: JobDefinition, given: JobRequest['params']): Record<string, ParamValue> {
+  if (params === undefined)
+    return Object.fromEntries(Object.entries(given).map(([key, value]) => [key, String(value)]));
+  const values = { ...params };
+  for (const [key, value] of Object.entries(given)) {
+    if (!Object.hasOwn(params, key)) {
+      throw new TroupeError(
+        'usage',
+        `the job "${name}" has no parameter "${key}"; it has ${Object.keys(params).join(', ') || 'none'}`,
+      );
+    }
+    values[key] = converted(key, String(value), params[key]);
+  }
+  return values;
+}
+
+function converted(key: string, text: string, like: ParamValue): ParamValue {
+  if (typeof like === 'string') return text;
+  if (typeof like === 'boolean' && (text === 'true' || text === 'false')) return text === 'true';
+  if (typeof like === 'number' && text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
+  throw new TroupeError(
+    'usage',
+    `the parameter "${key}" must be ${typeof like === 'number' ? 'a number' : 'true or false'}, not "${text}"`,
+  );
+}

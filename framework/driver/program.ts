@@ -1,0 +1,34 @@
+import type { JobDefinition } from '../api/definition.js';
+import { definitionOf } from '../api/job.js';
+import type { Pipeline } from '../api/pipeline.js';
+import { TroupeError } from '../errors.js';
+import type { Bundle } from '../runners/runner.js';
+import { failureFrom } from '../task/failure.js';
+import { loadBundle } from '../task/load-bundle.js';
+import { bundleProgram } from './bundle.js';
+import { errorFor } from './explain.js';
+
+/** A job file, bundled and loaded. */
+export interface Program {
+  readonly file: string;
+  readonly bundle: Bundle;
+  /** The jobs that the file builds as it loads. A worker knows no others. */
+  readonly jobs: readonly JobDefinition[];
+  readonly main: JobDefinition | Pipeline;
+}
+
+export async function loadProgram(file: string, folder: string): Promise<Program> {
+  const bundle = await bundleProgram(file, folder);
+  const { program, definedJobs } = await loadBundle(bundle.path).catch((error) => {
+    throw errorFor(`loading ${file}`, failureFrom(error, bundle.path));
+  });
+  const main = definitionOf(program) ?? (isPipeline(program) ? program : undefined);
+  if (main === undefined) {
+    throw new TroupeError('usage', `${file}: the default export must be a job with at least a map step, or a pipeline`);
+  }
+  return { file, bundle, jobs: [...definedJobs], main };
+}
+
+export function isPipeline(value: unknown): value is Pipeline {
+  return typeof value === 'object' && value !== null && 'drive' in value;
+}

@@ -1,0 +1,58 @@
+import type { JobDefinition } from '../api/definition.js';
+import { TroupeError } from '../errors.js';
+import type { Counters, JobPlan, JobStatus } from '../plan.js';
+import type { Runner } from '../runners/runner.js';
+import { errorFor } from './explain.js';
+import { type JobRequest, planJob, type Tuning } from './plan-job.js';
+import type { Program } from './program.js';
+
+/** Whoever shows the work going on. */
+export interface Observer {
+  onStatus(status: JobStatus): void;
+  /** A line that a job printed, or a warning. */
+  onPrint(line: string): void;
+}
+
+/** What the jobs of one command share. */
+export interface Session {
+  readonly runner: Runner;
+  readonly observer: Observer;
+  readonly tuning: Tuning;
+  readonly signal: AbortSignal;
+  /** A temporary folder that outlives the jobs. */
+  readonly scratch: string;
+}
+
+export interface JobSummary {
+  readonly name: string;
+  readonly counters: Counters;
+}
+
+export function planFor(program: Program, job: JobDefinition, request: JobRequest, tuning: Tuning): Promise<JobPlan> {
+  const jobIndex = program.jobs.indexOf(job);
+  if (jobIndex === -1) {
+    throw new TroupeError(
+      'usage',
+      `the job "${job.name}" is built inside a pipeline, where workers cannot find it; build it at the top level of a module`,
+    );
+  }
+  return planJob(job, { bundleId: program.bundle.id, jobIndex }, request, tuning);
+}
+
+/** Runs one job to its end, and throws if it fails. */
+export async function runJob(
+  program: Program,
+  plan: JobPlan,
+  { runner, observer, signal }: Session,
+): Promise<JobSummary> {
+  const subject = `the job "${plan.code.jobName}"`;
+  if (signal.aborted) throw new TroupeError('cancelled', `${subject} was cancelled`);
+  const status = await runner.run(plan, program.bundle, {
+    signal,
+    onStatus: (running) => observer.onStatus(running),
+    onPrint: (line) => observer.onPrint(line),
+  });
+  observer.onStatus(status);
+  if (status.failure) throw errorFor(subject, status.failure);
+  return { name: status.name, counters: status.counters };
+}

@@ -1,0 +1,9 @@
+export type { Format, Pair, Row } from './api/formats.js';
+export { jsonLines, lines, records, table } from './api/formats.js';
+export type { Job } from './api/job.js';
+export { job } from './api/job.js';
+export type { Flow, JobResult, Pipeline, Source } from './api/pipeline.js';
+export { pipeline } from './api/pipeline.js';
+export type { KeyMap, KeySet } from './api/side-inputs.js';
+export { allOf, filesOf, mapOf, setOf } from './api/side-inputs.js';
+export type { Emit, Key, Task } from './api/types.js';

@@ -1,0 +1,57 @@
+;; Finds the separators and line ends of a chunk of text, 64 bytes at a time.
+;; The chunk starts at address 0 and is followed by at least 64 zero bytes.
+(module
+  (memory (export "memory") 1)
+
+  ;; Writes the position of every separator and newline to the i32 array at $cuts. For each line, writes to the
+  ;; i32 array at $ends how many cuts there are up to and including its newline. Returns the number of lines.
+  (func (export "scan") (param $length i32) (param $separator i32) (param $cuts i32) (param $ends i32) (result i32)
+    (local $at i32) (local $cut i32) (local $end i32) (local $bit i64) (local $newlines i64) (local $found i64)
+    (local $newline v128) (local $wanted v128) (local $a v128) (local $b v128) (local $c v128) (local $d v128)
+    (local.set $newline (i8x16.splat (i32.const 10)))
+    (local.set $wanted (i8x16.splat (local.get $separator)))
+    (local.set $end (local.get $ends))
+    (loop $blocks
+      (local.set $a (v128.load (local.get $at)))
+      (local.set $b (v128.load offset=16 (local.get $at)))
+      (local.set $c (v128.load offset=32 (local.get $at)))
+      (local.set $d (v128.load offset=48 (local.get $at)))
+      (local.set $newlines
+        (i64.or
+          (i64.extend_i32_u (i32.or
+            (i8x16.bitmask (i8x16.eq (local.get $a) (local.get $newline)))
+            (i32.shl (i8x16.bitmask (i8x16.eq (local.get $b) (local.get $newline))) (i32.const 16))))
+          (i64.shl
+            (i64.extend_i32_u (i32.or
+              (i8x16.bitmask (i8x16.eq (local.get $c) (local.get $newline)))
+              (i32.shl (i8x16.bitmask (i8x16.eq (local.get $d) (local.get $newline))) (i32.const 16))))
+            (i64.const 32))))
+      (local.set $found
+        (i64.or (local.get $newlines) (i64.or
+          (i64.extend_i32_u (i32.or
+            (i8x16.bitmask (i8x16.eq (local.get $a) (local.get $wanted)))
+            (i32.shl (i8x16.bitmask (i8x16.eq (local.get $b) (local.get $wanted))) (i32.const 16))))
+          (i64.shl
+            (i64.extend_i32_u (i32.or
+              (i8x16.bitmask (i8x16.eq (local.get $c) (local.get $wanted)))
+              (i32.shl (i8x16.bitmask (i8x16.eq (local.get $d) (local.get $wanted))) (i32.const 16))))
+            (i64.const 32)))))
+      (if (i64.ne (local.get $found) (i64.const 0))
+        (then
+          (loop $bits
+            (local.set $bit (i64.ctz (local.get $found)))
+            (i32.store
+              (i32.add (local.get $cuts) (i32.shl (local.get $cut) (i32.const 2)))
+              (i32.add (local.get $at) (i32.wrap_i64 (local.get $bit))))
+            (local.set $cut (i32.add (local.get $cut) (i32.const 1)))
+            ;; Always stored, but kept only after a newline: a branch here would be mispredicted once a line.
+            (i32.store (local.get $end) (local.get $cut))
+            (local.set $end (i32.add (local.get $end)
+              (i32.shl
+                (i32.and (i32.wrap_i64 (i64.shr_u (local.get $newlines) (local.get $bit))) (i32.const 1))
+                (i32.const 2))))
+            (local.set $found (i64.and (local.get $found) (i64.sub (local.get $found) (i64.const 1))))
+            (br_if $bits (i64.ne (local.get $found) (i64.const 0))))))
+      (local.set $at (i32.add (local.get $at) (i32.const 64)))
+      (br_if $blocks (i32.lt_u (local.get $at) (local.get $length))))
+    (i32.shr_u (i32.sub (local.get $end) (local.get $ends)) (i32.const 2))))

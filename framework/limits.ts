@@ -1,0 +1,24 @@
+export const KIB = 1024;
+export const MIB = 1024 * KIB;
+export const GIB = 1024 * MIB;
+
+/** The longest input line, and the largest record between two steps. */
+export const MAX_RECORD_BYTES = 16 * MIB;
+/** A job's code with all its imports. */
+export const MAX_BUNDLE_BYTES = 32 * MIB;
+/** Records are stored and sent in blocks of about this size. */
+export const BLOCK_BYTES = 256 * KIB;
+export const MAX_REDUCERS = 10_000;
+/** Distinct counter names in one task. */
+export const MAX_COUNTERS = 1000;
+
+export function formatBytes(bytes: number): string {
+  for (const [unit, size] of [
+    ['G', GIB],
+    ['M', MIB],
+    ['K', KIB],
+  ] as const) {
+    if (bytes >= 10 * size || (bytes >= size && bytes % size === 0)) return `${Math.round(bytes / size)}${unit}`;
+  }
+  return `${bytes} bytes`;
+}

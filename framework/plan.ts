@@ -1,0 +1,147 @@
+// What drivers, the scheduler and workers tell each other. proto/control.proto has a message for each.
+
+export interface InputFile {
+  /** The path as the submitter knows it. Errors and `task.inputFile` show this. */
+  name: string;
+  /** Where the holder of this description reads it. */
+  path: string;
+  size: number;
+  mtimeMs: number;
+  gzip: boolean;
+  /** A table's header line. */
+  header: string;
+  /** Where the records start in the content, past a byte-order mark and the header. */
+  dataStart: number;
+}
+
+export interface TaggedFile {
+  tag: string;
+  file: InputFile;
+}
+
+export interface SideFiles {
+  name: string;
+  files: InputFile[];
+}
+
+/** What every task of a job needs. */
+export interface JobCode {
+  /** The hash of the bundle. */
+  bundleId: string;
+  /** The job's place among those that the bundle defines. */
+  jobIndex: number;
+  jobName: string;
+  /** The parameters, as JSON. */
+  params: string;
+  sides: SideFiles[];
+  /** The most bytes that a task sorts before it spills; 0 leaves it to the worker's memory. */
+  sortBufferBytes: number;
+}
+
+export interface JobPlan {
+  code: JobCode;
+  inputs: TaggedFile[];
+  splitBytes: number;
+  /** The number of partitions of each shuffle. The job has one step more than it has shuffles. */
+  partitions: number[];
+  output: string;
+  overwrite: boolean;
+  maxAttempts: number;
+}
+
+/** Whole lines of a gzipped file, inflated onto a worker's disk. */
+export interface Piece {
+  worker: string;
+  /** Names the piece on that worker. */
+  id: string;
+  /** The piece's place among those of its file. */
+  index: number;
+  /** Where the piece starts in the file's content. */
+  offset: number;
+  /** The bytes of the gzipped file that it stands for. */
+  weight: number;
+}
+
+/** A map task's input: a range of a file, or a piece. For an inflate task, `end` is the size of a piece. */
+export interface Split {
+  input: TaggedFile;
+  start: number;
+  end: number;
+  piece: Piece | null;
+}
+
+/** Where a finished task's sorted runs are. */
+export interface OutputLocation {
+  worker: string;
+  attempt: string;
+}
+
+export type TaskKind = 'inflate' | 'map' | 'reduce';
+
+/** One attempt at one task. */
+export interface Assignment {
+  jobId: string;
+  attempt: string;
+  kind: TaskKind;
+  step: number;
+  code: JobCode;
+  split: Split | null;
+  /** A reduce task's partition, and the outputs of the step before in task order. */
+  partition: number;
+  sources: OutputLocation[];
+  /** How many partitions the task's records go to; 0 in the last step, which writes `outputFile`. */
+  partitions: number;
+  outputFile: string;
+}
+
+export type Counters = Record<string, number>;
+
+export interface Failure {
+  /** `fetch`: another worker's data cannot be had. `data` and `usage`: another attempt would fail the same way. */
+  kind: 'job' | 'data' | 'usage' | 'crash' | 'fetch' | 'system' | 'cancelled';
+  message: string;
+  /** The place in the user's code, with its line of source. */
+  source: string;
+  /** The input line or the key that the task was at. */
+  record: string;
+  /** The input file of `record`, the record's offset in its content, and its line once that is counted. */
+  file: string;
+  offset: number;
+  line: number;
+  stack: string;
+  /** The worker that a `fetch` failure could not read from. */
+  worker: string;
+}
+
+export function failureOf(kind: Failure['kind'], message: string, details: Partial<Failure> = {}): Failure {
+  return { kind, message, source: '', record: '', file: '', offset: 0, line: 0, stack: '', worker: '', ...details };
+}
+
+/** What a worker says of an attempt. */
+export type AttemptReport =
+  | { type: 'progress'; attempt: string; fraction: number; status: string }
+  | { type: 'piece_ready'; attempt: string; piece: Piece }
+  | { type: 'finished'; attempt: string; counters: Counters }
+  | { type: 'failed'; attempt: string; failure: Failure };
+
+export interface StepStatus {
+  tasks: number;
+  finished: number;
+  running: number;
+  fraction: number;
+  /** The latest `task.status` text. */
+  status: string;
+}
+
+export interface JobStatus {
+  id: string;
+  name: string;
+  state: 'running' | 'succeeded' | 'failed';
+  steps: StepStatus[];
+  counters: Counters;
+  failure: Failure | null;
+}
+
+export function addCounters(totals: Map<string, number>, counters: Readonly<Counters>): void {
+  for (const [name, count] of Object.entries(counters)) totals.set(name, (totals.get(name) ?? 0) + count);
+}

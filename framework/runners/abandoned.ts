@@ -1,0 +1,50 @@
+// Temporary folders carry their owner in their name, so that a later run can clear up after one that was killed.
+import { createHash } from 'node:crypto';
+import { mkdtempSync, readlinkSync } from 'node:fs';
+import { readdir, rm } from 'node:fs/promises';
+import { hostname, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { systemCodeOf } from '../errors.js';
+
+/** Process ids mean something only on one host, and in one of its containers. */
+function hostMark(): string {
+  let namespace = '';
+  try {
+    namespace = readlinkSync('/proc/self/ns/pid');
+  } catch {
+    // Only Linux has such namespaces.
+  }
+  return createHash('sha256').update(hostname()).update(namespace).digest('hex').slice(0, 8);
+}
+
+export function ownerMark(): string {
+  return `${hostMark()}-${process.pid}`;
+}
+
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCodeOf(error) !== 'ESRCH';
+  }
+}
+
+/** Removes the entries of `parent` that are named `prefix` and the mark of a process that has ended. */
+export async function removeAbandoned(parent: string, prefix: string): Promise<void> {
+  const start = `${prefix}${hostMark()}-`;
+  for (const name of await readdir(parent).catch(() => [])) {
+    const pid = name.startsWith(start) ? Number.parseInt(name.slice(start.length), 10) : 0;
+    if (pid > 0 && !isRunning(pid)) await rm(join(parent, name), { recursive: true, force: true }).catch(() => {});
+  }
+}
+
+/** Calls `use` with a new private folder under the system's temporary one, and removes it afterwards. */
+export async function withScratchFolder<T>(use: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(tmpdir(), `troupe-${ownerMark()}-`));
+  const sweep = removeAbandoned(tmpdir(), 'troupe-');
+  try {
+    return await use(folder);
+  } finally {
+    await Promise.all([sweep, rm(folder, { recursive: true, force: true, maxRetries: 5 })]);
+  }
+}

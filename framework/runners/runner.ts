@@ -1,0 +1,37 @@
+import type { JobPlan, JobStatus } from '../plan.js';
+
+/** A job's code with all its imports, as one ES module. */
+export interface Bundle {
+  /** The SHA-256 of the code. */
+  readonly id: string;
+  readonly path: string;
+}
+
+export interface JobWatcher {
+  /** Called now and then while the job runs. */
+  onStatus(status: JobStatus): void;
+  /** A line that the job's code printed. */
+  onPrint(line: string): void;
+  /** Cancels the job. */
+  readonly signal: AbortSignal;
+}
+
+/** Somewhere to run jobs. */
+export interface Runner {
+  /** Resolves with the job's last status, also when it has failed. */
+  run(plan: JobPlan, bundle: Bundle, watcher: JobWatcher): Promise<JobStatus>;
+  close(): Promise<void>;
+}
+
+export const STATUS_INTERVAL_MS = 100;
+
+/** Waits for `work`, and calls `cancel` if the signal comes first. */
+export async function cancelling<T>(work: Promise<T>, signal: AbortSignal, cancel: () => void): Promise<T> {
+  if (signal.aborted) cancel();
+  signal.addEventListener('abort', cancel);
+  try {
+    return await work;
+  } finally {
+    signal.removeEventListener('abort', cancel);
+  }
+}

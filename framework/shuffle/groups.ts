@@ -1,0 +1,98 @@
+import type { Key } from '../api/types.js';
+import { ByteReader } from '../codec/byte-reader.js';
+import { viewOf } from '../codec/byte-writer.js';
+import { compareBytes, readKey } from '../codec/key.js';
+import { readValue } from '../codec/value.js';
+import { TroupeError } from '../errors.js';
+import type { Merge } from './merge.js';
+
+/** `onProgress` is called after this many bytes, even in the middle of a key. */
+const PROGRESS_BYTES = 1 << 18;
+
+/** A merge, seen as keys with their values. */
+export class Groups {
+  key: Key | undefined;
+  values: Values | undefined;
+  bytesRead = 0;
+  private nextProgressAt = PROGRESS_BYTES;
+  /** The key's bytes stay in their block, which lives as long as this view of it. */
+  private keyView = viewOf(new Uint8Array(0));
+  private keyStart = 0;
+  private keyLength = 0;
+  private hasValue = false;
+  private readonly reader = new ByteReader();
+
+  constructor(
+    private readonly merge: Merge,
+    private readonly onProgress: () => void,
+  ) {}
+
+  /** Moves to the next key, past any values that were not read. */
+  next(): boolean {
+    while (this.hasValue) this.advance();
+    const cursor = this.merge.least;
+    if (cursor === undefined) {
+      this.key = this.values = undefined;
+      return false;
+    }
+    this.key = readKey(this.reader.seek(cursor.bytes, cursor.keyStart));
+    this.keyView = cursor.view;
+    this.keyStart = cursor.keyStart;
+    this.keyLength = this.reader.position - cursor.keyStart;
+    this.hasValue = true;
+    this.values = new Values(this);
+    return true;
+  }
+
+  /** The key's next value, or undefined after its last. */
+  nextValue(): unknown {
+    const cursor = this.merge.least;
+    if (!this.hasValue || cursor === undefined) return undefined;
+    const value = readValue(this.reader.seek(cursor.bytes, cursor.valueStart));
+    this.advance();
+    return value;
+  }
+
+  private advance(): void {
+    const { merge, keyLength } = this;
+    merge.advance();
+    const cursor = merge.least;
+    if (cursor === undefined) {
+      this.hasValue = false;
+      return;
+    }
+    // A secondary sort key may follow the key, so only the start is compared.
+    this.hasValue =
+      cursor.keyLength >= keyLength &&
+      compareBytes(this.keyView, this.keyStart, keyLength, cursor.view, cursor.keyStart, keyLength) === 0;
+    this.bytesRead += cursor.end - cursor.start;
+    if (this.bytesRead < this.nextProgressAt) return;
+    this.nextProgressAt = this.bytesRead + PROGRESS_BYTES;
+    this.onProgress();
+  }
+}
+
+class Values implements IterableIterator<unknown> {
+  private ended = false;
+
+  constructor(private readonly groups: Groups) {}
+
+  [Symbol.iterator](): this {
+    if (this.ended)
+      throw new TroupeError('usage', 'a reducer can go through its values only once; keep them with [...values]');
+    return this;
+  }
+
+  next(): IteratorResult<unknown> {
+    if (this.groups.values !== this) {
+      throw new TroupeError(
+        'usage',
+        "a key's values were read after the call that got them; keep them with [...values]",
+      );
+    }
+    const value = this.groups.nextValue();
+    const done = value === undefined;
+    this.ended = done;
+    return { done, value } as IteratorResult<unknown>;
+  }
+}

@@ -1,0 +1,105 @@
+import type { Key } from '../api/types.js';
+import { ByteWriter } from '../codec/byte-writer.js';
+import { hashKey, writeKey } from '../codec/key.js';
+import { writeValue } from '../codec/value.js';
+import { formatBytes, KIB, MAX_RECORD_BYTES } from '../limits.js';
+import { RadixSorter } from './radix-sort.js';
+import type { BlockPlacement, Run, RunWriter } from './run.js';
+
+/** What a record takes in the columns below and in the sorter. */
+const RECORD_OVERHEAD_BYTES = 30;
+const SMALLEST_RECORD_BYTES = 5;
+
+export interface PartitionRun extends Run {
+  readonly partition: number;
+}
+
+/**
+ * Encoded records waiting to be sorted, within a budget of bytes. Its arrays are as large as the budget
+ * could need, but the system gives them memory only as they fill.
+ */
+export class SortBuffer {
+  count = 0;
+  private readonly out: ByteWriter;
+  /** Record `n` lies between entries `n` and `n + 1`. */
+  private readonly bounds: Int32Array;
+  private readonly keyStarts: Int32Array;
+  private readonly keyLengths: Int32Array;
+  private readonly partitionOf: Uint16Array;
+  private readonly order: Int32Array;
+  private readonly sorter: RadixSorter;
+
+  constructor(readonly budgetBytes: number) {
+    const capacity = Math.ceil(budgetBytes / (RECORD_OVERHEAD_BYTES + SMALLEST_RECORD_BYTES)) + 2;
+    this.out = new ByteWriter(budgetBytes + 256 * KIB);
+    this.bounds = new Int32Array(capacity);
+    this.keyStarts = new Int32Array(capacity);
+    this.keyLengths = new Int32Array(capacity);
+    this.partitionOf = new Uint16Array(capacity);
+    this.order = new Int32Array(capacity);
+    this.sorter = new RadixSorter(capacity);
+  }
+
+  get recordBytes(): number {
+    return this.bounds[this.count];
+  }
+
+  get full(): boolean {
+    return this.recordBytes + this.count * RECORD_OVERHEAD_BYTES >= this.budgetBytes;
+  }
+
+  /** A `partition` of -1 goes by the key's hash. If this throws, the buffer is as it was. */
+  add(key: Key, sortKey: Key | undefined, value: unknown, partition: number, partitions: number): void {
+    const { out, count } = this;
+    const start = this.bounds[count];
+    out.length = start;
+    const keyStart = out.beginSized();
+    writeKey(out, key);
+    this.partitionOf[count] =
+      partition >= 0 ? partition : (hashKey(out.view, keyStart, out.length) & 0x7fffffff) % partitions;
+    if (sortKey !== undefined) writeKey(out, sortKey);
+    const keyLength = out.length - keyStart;
+    out.endSized(keyStart);
+    this.keyStarts[count] = out.length - keyLength;
+    this.keyLengths[count] = keyLength;
+    const valueStart = out.beginSized();
+    writeValue(out, value);
+    out.endSized(valueStart);
+    if (out.length - start > MAX_RECORD_BYTES) {
+      throw new RangeError(
+        `a record of ${formatBytes(out.length - start)} is over the limit of ${formatBytes(MAX_RECORD_BYTES)}; emit it in parts`,
+      );
+    }
+    this.bounds[++this.count] = out.length;
+  }
+
+  /** Writes a sorted run for each partition that has records, and empties the buffer. */
+  drain(writer: RunWriter, partitions: number, placement: BlockPlacement): PartitionRun[] {
+    const { out, order, bounds } = this;
+    const ends = this.groupByPartition(partitions);
+    // The sorter reads four bytes at a time, so up to three past the last key.
+    out.reserve(4);
+    const keys = { view: out.view, starts: this.keyStarts, lengths: this.keyLengths };
+    const runs: PartitionRun[] = [];
+    for (let partition = 0, from = 0; partition < partitions; from = ends[partition++]) {
+      const to = ends[partition];
+      if (from === to) continue;
+      this.sorter.sort(keys, order, from, to);
+      writer.begin(placement);
+      for (let i = from; i < to; i++) writer.add(keys.view, bounds[order[i]], bounds[order[i] + 1]);
+      runs.push({ ...writer.end(), partition });
+    }
+    this.count = 0;
+    return runs;
+  }
+
+  /** Fills `order` by partition, and returns where each partition ends in it. */
+  private groupByPartition(partitions: number): Int32Array {
+    const { order, partitionOf, count } = this;
+    const places = new Int32Array(partitions + 1);
+    for (let record = 0; record < count; record++) places[partitionOf[record] + 1]++;
+    for (let partition = 1; partition < partitions; partition++) places[partition] += places[partition - 1];
+    for (let record = 0; record < count; record++) order[places[partitionOf[record]]++] = record;
+    return places;
+  }
+}

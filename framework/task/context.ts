@@ -1,0 +1,72 @@
+import type { ErasedTask } from '../api/definition.js';
+import type { ParamValue } from '../api/types.js';
+import { describe, shorten } from '../codec/describe.js';
+import { MAX_COUNTERS } from '../limits.js';
+import type { Counters, Failure } from '../plan.js';
+import type { TaskHost } from './protocol.js';
+
+const REPORT_INTERVAL_MS = 100;
+
+/** A running task's counters and progress. */
+export class TaskContext {
+  /** The record that the task was at when it failed. */
+  place: Partial<Pick<Failure, 'record' | 'file' | 'offset'>> = {};
+  private readonly counts = new Map<string, { total: number }>();
+  private fraction = 0;
+  private statusText = '';
+  private reportedAt = performance.now();
+
+  constructor(readonly host: TaskHost) {}
+
+  /** The `task` argument. Each function of a step gets its own, as each has its own state. */
+  createTask(
+    params: Record<string, ParamValue>,
+    side: Record<string, unknown>,
+    inputFile: string | undefined,
+  ): ErasedTask {
+    return {
+      params,
+      side,
+      inputFile,
+      state: undefined,
+      count: (name, by = 1) => {
+        if (!Number.isFinite(by)) throw new TypeError(`the counter "${name}" cannot grow by ${describe(by)}`);
+        (this.counts.get(name) ?? this.newCounter(name)).total += by;
+      },
+      status: (text) => {
+        this.statusText = shorten(String(text));
+        this.progress(this.fraction);
+      },
+    };
+  }
+
+  /** Adds to one of the runtime's own counters. */
+  count(name: string, by: number): void {
+    this.counts.set(name, { total: (this.counts.get(name)?.total ?? 0) + by });
+  }
+
+  counters(): Counters {
+    return Object.fromEntries(Array.from(this.counts, ([name, { total }]) => [name, total]));
+  }
+
+  progress(fraction: number): void {
+    this.fraction = fraction;
+    const now = performance.now();
+    if (now - this.reportedAt < REPORT_INTERVAL_MS) return;
+    this.reportedAt = now;
+    this.host.progress(fraction, this.statusText);
+  }
+
+  private newCounter(name: string): { total: number } {
+    if (typeof name !== 'string' || name.startsWith('troupe.') || name === '__proto__' || name.length > 200) {
+      throw new TypeError(
+        `${describe(name)} cannot name a counter; use up to 200 characters that do not start with "troupe."`,
+      );
+    }
+    if (this.counts.size >= MAX_COUNTERS)
+      throw new RangeError(`a task has at most ${MAX_COUNTERS} counters; emit such counts as records`);
+    const counter = { total: 0 };
+    this.counts.set(name, counter);
+    return counter;
+  }
+}

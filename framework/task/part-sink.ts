@@ -1,0 +1,47 @@
+import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import { ByteWriter } from '../codec/byte-writer.js';
+import { writeJson } from '../codec/json.js';
+import { requireKey } from '../codec/key.js';
+import { NEWLINE, TAB } from '../input/scanner.js';
+import { BLOCK_BYTES } from '../limits.js';
+import type { TaskContext } from './context.js';
+import { COUNTER } from './protocol.js';
+import { lateEmit, type Sink } from './sink.js';
+
+/** Writes `JSON key<TAB>JSON value` lines to a file. */
+export function partSink(path: string, context: TaskContext): Sink {
+  const fd = openSync(path, 'w');
+  const out = new ByteWriter(2 * BLOCK_BYTES);
+  // The end of the last whole line, as an emit that throws leaves part of one.
+  let whole = 0;
+  let records = 0;
+  let closed = false;
+  const flush = (): void => {
+    writeFileSync(fd, out.bytes.subarray(0, whole));
+    whole = 0;
+  };
+  return {
+    emit(key, value) {
+      if (closed) throw lateEmit();
+      if (typeof key !== 'string') requireKey(key);
+      out.length = whole;
+      writeJson(out, key);
+      out.byte(TAB);
+      writeJson(out, value);
+      out.byte(NEWLINE);
+      whole = out.length;
+      records++;
+      if (whole >= BLOCK_BYTES) flush();
+    },
+    finish() {
+      flush();
+      if (records > 0) fsyncSync(fd);
+      context.count(COUNTER.outputRecords, records);
+      return [];
+    },
+    close() {
+      closed = true;
+      closeSync(fd);
+    },
+  };
+}

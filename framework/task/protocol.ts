@@ -1,0 +1,44 @@
+// Between the task executor and whatever hosts it.
+import type { Assignment, Counters, Failure, Piece } from '../plan.js';
+import type { Blocks, Run } from '../shuffle/run.js';
+import type { PartitionRun } from '../shuffle/sort-buffer.js';
+
+/** An assignment whose code and data are all on this machine. */
+export interface LocalTask {
+  readonly assignment: Assignment;
+  readonly bundlePath: string;
+  /** The offset in the input's content at which the file at `split.input.file.path` starts. */
+  readonly inputOffset: number;
+  /** A reduce task's input, in the order of the tasks that made it. */
+  readonly runs: readonly Run[];
+  /** Where an inflate task puts its pieces. */
+  readonly pieceFolder: string;
+  /** For sorting, and again for merging. */
+  readonly bufferBytes: number;
+  /** The jobs that this worker is still part of. What the process keeps for any other can go. */
+  readonly liveJobs: readonly string[];
+}
+
+export type LocalPiece = Omit<Piece, 'worker'>;
+
+export interface TaskHost extends Blocks {
+  /** Throws if the attempt has been aborted. */
+  progress(fraction: number, status: string): void;
+  pieceReady(piece: LocalPiece): void;
+  /** Called between chunks of work, so that a host on the same thread can catch up. */
+  settle(): Promise<void> | undefined;
+}
+
+export type TaskOutcome =
+  | { readonly ok: true; readonly counters: Counters; readonly runs: readonly PartitionRun[] }
+  | { readonly ok: false; readonly failure: Failure; readonly damagedRun?: string };
+
+/** The counters that the runtime keeps. A job's own may not start with `troupe.`. */
+export const COUNTER = {
+  inputRecords: 'troupe.inputRecords',
+  outputRecords: 'troupe.outputRecords',
+  shuffledRecords: 'troupe.shuffledRecords',
+  shuffledBytes: 'troupe.shuffledBytes',
+  spilledBytes: 'troupe.spilledBytes',
+  fetchedBytes: 'troupe.fetchedBytes',
+} as const;

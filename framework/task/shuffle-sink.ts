@@ -1,0 +1,75 @@
+import type { ErasedEmit } from '../api/definition.js';
+import type { Key, ShuffleOptions } from '../api/types.js';
+import { describe } from '../codec/describe.js';
+import { CombiningTable } from '../shuffle/combining-table.js';
+import { RunWriter } from '../shuffle/run.js';
+import { type PartitionRun, SortBuffer } from '../shuffle/sort-buffer.js';
+import type { TaskContext } from './context.js';
+import { COUNTER, type LocalTask } from './protocol.js';
+import { lateEmit, type Sink } from './sink.js';
+
+// Kept from task to task: touching fresh pages costs more than sorting them.
+let warmBuffer: SortBuffer | undefined;
+
+function emptyBuffer(budgetBytes: number): SortBuffer {
+  if (warmBuffer?.budgetBytes !== budgetBytes) warmBuffer = new SortBuffer(budgetBytes);
+  warmBuffer.count = 0;
+  return warmBuffer;
+}
+
+/** Combines, partitions and sorts records into runs. A buffer that fills up is spilled. */
+export function shuffleSink(
+  { assignment, bufferBytes }: LocalTask,
+  { sortBy, partition }: ShuffleOptions<Key, unknown>,
+  combine: ((a: unknown, b: unknown) => unknown) | undefined,
+  context: TaskContext,
+): Sink {
+  const { partitions } = assignment;
+  const buffer = emptyBuffer(bufferBytes);
+  const writer = new RunWriter(context.host, `${assignment.attempt}/out`);
+  const runs: PartitionRun[] = [];
+  let closed = false;
+
+  const drain = (spill: boolean): void => {
+    context.count(COUNTER.shuffledRecords, buffer.count);
+    context.count(COUNTER.shuffledBytes, buffer.recordBytes);
+    runs.push(...buffer.drain(writer, partitions, { lifetime: 'job', spill }));
+  };
+  const partitionOf = (key: Key): number => {
+    if (partition === undefined) return -1;
+    const chosen = partition(key, partitions);
+    if (Number.isInteger(chosen) && chosen >= 0 && chosen < partitions) return chosen;
+    throw new RangeError(
+      `partition gave ${describe(chosen)} for the key ${describe(key)}; it must be a whole number from 0 to ${partitions - 1}`,
+    );
+  };
+  const sortKeyOf = (key: Key, value: unknown): Key | undefined => {
+    if (sortBy === undefined) return undefined;
+    const sortKey = sortBy(value, key);
+    if (sortKey === undefined) throw new TypeError(`sortBy gave nothing for the value ${describe(value)}`);
+    return sortKey;
+  };
+  const store: ErasedEmit = (key, value) => {
+    if (closed) throw lateEmit();
+    buffer.add(key, sortKeyOf(key, value), value, partitionOf(key), partitions);
+    if (buffer.full) drain(true);
+  };
+  const table = combine && new CombiningTable(combine, bufferBytes, store);
+
+  return {
+    emit: table
+      ? (key, value) => {
+          if (closed) throw lateEmit();
+          table.add(key, value);
+        }
+      : store,
+    finish() {
+      table?.flush();
+      drain(runs.length > 0);
+      return runs;
+    },
+    close() {
+      closed = true;
+    },
+  };
+}

@@ -1,0 +1,93 @@
+import type { KeyMap, SideSpec } from '../api/side-inputs.js';
+import type { Key } from '../api/types.js';
+import { readFiles } from '../input/read-records.js';
+import type { InputFile, SideFiles } from '../plan.js';
+import { KeyTable } from '../shuffle/key-table.js';
+
+class Lookup implements KeyMap<Key, unknown> {
+  private readonly keys = new KeyTable();
+  private readonly values: unknown[] = [];
+  // Inputs are often sorted or grouped, so the same key is asked for several times in a row.
+  private lastKey: string | undefined;
+  private lastEntry = -1;
+
+  get size(): number {
+    return this.keys.size;
+  }
+
+  has(key: Key): boolean {
+    return this.entryOf(key) !== -1;
+  }
+
+  get(key: Key): unknown {
+    const entry = this.entryOf(key);
+    return entry === -1 ? undefined : this.values[entry];
+  }
+
+  /** Returns whether the key is new. */
+  addKey(key: Key): boolean {
+    const before = this.keys.size;
+    return this.keys.add(key) === before;
+  }
+
+  addValue(value: unknown): void {
+    this.values.push(value);
+  }
+
+  private entryOf(key: Key): number {
+    if (typeof key !== 'string') return this.keys.find(key);
+    if (key !== this.lastKey) {
+      this.lastEntry = this.keys.find(key);
+      this.lastKey = key;
+    }
+    return this.lastEntry;
+  }
+}
+
+async function load(spec: SideSpec, files: readonly InputFile[]): Promise<unknown> {
+  if (spec.kind === 'files') return spec.load(files.map((file) => file.path));
+  const isView = spec.format.kind === 'table' || spec.format.kind === 'records';
+  if (spec.kind === 'all') {
+    const all: unknown[] = [];
+    await readFiles(files, spec.format, (record) => all.push(isView ? { ...(record as object) } : record));
+    return spec.build(all);
+  }
+  const lookup = new Lookup();
+  await readFiles(files, spec.format, (record) => {
+    if (!lookup.addKey(spec.key(record)) || spec.kind === 'set') return;
+    const value = spec.value(record);
+    lookup.addValue(isView && value === record ? { ...(record as object) } : value);
+  });
+  return lookup;
+}
+
+/** What this process has loaded, and for which jobs. */
+const loaded = new Map<SideSpec, Map<string, { value: unknown; jobs: Set<string> }>>();
+
+/** A job's side inputs. Each is loaded once a process, and shared by jobs that declare it on the same files. */
+export async function loadSides(
+  jobId: string,
+  specs: Readonly<Record<string, SideSpec>>,
+  sides: readonly SideFiles[],
+): Promise<Record<string, unknown>> {
+  const values: Record<string, unknown> = {};
+  for (const { name, files } of sides) {
+    const spec = specs[name];
+    const versions = loaded.get(spec) ?? new Map();
+    loaded.set(spec, versions);
+    const version = JSON.stringify(files.map((file) => [file.name, file.size, file.mtimeMs]));
+    const entry = versions.get(version) ?? { value: await load(spec, files), jobs: new Set() };
+    versions.set(version, entry);
+    entry.jobs.add(jobId);
+    values[name] = entry.value;
+  }
+  return values;
+}
+
+/** Lets go of the side inputs that only ended jobs used. */
+export function keepSidesOf(liveJobs: readonly string[]): void {
+  for (const [spec, versions] of loaded) {
+    for (const [version, { jobs }] of versions) if (!liveJobs.some((job) => jobs.has(job))) versions.delete(version);
+    if (versions.size === 0) loaded.delete(spec);
+  }
+}

@@ -1,0 +1,15 @@
+import type { ErasedEmit } from '../api/definition.js';
+import type { PartitionRun } from '../shuffle/sort-buffer.js';
+
+/** Where a task's records go: into the next shuffle, or into a part of the job's output. */
+export interface Sink {
+  readonly emit: ErasedEmit;
+  /** Writes what is left, and returns the runs that were made. */
+  finish(): PartitionRun[];
+  /** Called last, whether or not the task succeeded. */
+  close(): void;
+}
+
+export function lateEmit(): Error {
+  return new Error('emit was called after its task had ended; wait for async work in a finish hook');
+}

@@ -1,0 +1,63 @@
+// The pipe between a worker and a task process. A frame is two 32-bit lengths, a JSON message and a body of bytes.
+import type { BlockPlacement } from '../shuffle/run.js';
+import type { LocalPiece, LocalTask, TaskOutcome } from '../task/protocol.js';
+
+export const CHANNEL_FD = 3;
+export const PREFIX_BYTES = 8;
+export const NO_BODY = Buffer.alloc(0);
+
+export type ToTask = { type: 'run'; task: LocalTask } | { type: 'block' };
+
+export type FromTask =
+  | { type: 'write'; run: string; placement: BlockPlacement }
+  | { type: 'read'; run: string; index: number }
+  | { type: 'progress'; fraction: number; status: string }
+  | { type: 'piece'; piece: LocalPiece }
+  /** With `exiting`, the process cannot be trusted with another task. */
+  | { type: 'done'; outcome: TaskOutcome; exiting: boolean };
+
+/** All of a frame but its body. */
+export function frameHead(message: ToTask | FromTask, bodyBytes: number): Buffer {
+  const json = JSON.stringify(message);
+  const head = Buffer.allocUnsafe(PREFIX_BYTES + Buffer.byteLength(json));
+  head.writeUInt32LE(head.write(json, PREFIX_BYTES), 0);
+  head.writeUInt32LE(bodyBytes, 4);
+  return head;
+}
+
+/** Puts frames back together from the chunks of a stream. Each body is a buffer of its own. */
+export class FrameParser<Message> {
+  private part: 'prefix' | 'message' | 'body' = 'prefix';
+  private readonly prefix = Buffer.alloc(PREFIX_BYTES);
+  private target: Buffer = this.prefix;
+  private filled = 0;
+  private json = '';
+
+  constructor(private readonly onFrame: (message: Message, body: Buffer) => void) {}
+
+  push(chunk: Buffer): void {
+    for (let at = 0; at < chunk.length || this.filled === this.target.length; ) {
+      const copied = chunk.copy(this.target, this.filled, at);
+      at += copied;
+      this.filled += copied;
+      if (this.filled === this.target.length) this.nextPart();
+    }
+  }
+
+  private nextPart(): void {
+    const full = this.target;
+    this.filled = 0;
+    if (this.part === 'prefix') {
+      this.part = 'message';
+      this.target = Buffer.allocUnsafe(full.readUInt32LE(0));
+    } else if (this.part === 'message') {
+      this.json = full.toString();
+      this.part = 'body';
+      this.target = Buffer.allocUnsafeSlow(this.prefix.readUInt32LE(4));
+    } else {
+      this.part = 'prefix';
+      this.target = this.prefix;
+      this.onFrame(JSON.parse(this.json), full);
+    }
+  }
+}

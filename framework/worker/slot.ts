@@ -1,0 +1,16 @@
+import type { LocalTask, TaskHost, TaskOutcome } from '../task/protocol.js';
+
+/** What a slot needs of its worker while it runs one task. */
+export interface SlotHost extends Omit<TaskHost, 'write'> {
+  /** Unlike a task's host, this takes over the block and does not copy it. */
+  write: TaskHost['write'];
+  /** A line that the job's code printed. */
+  print(line: string): void;
+}
+
+/** A place where tasks run, one at a time. */
+export interface Slot {
+  /** Never rejects. On `signal` the task stops as soon as it can. */
+  run(task: LocalTask, host: SlotHost, signal: AbortSignal): Promise<TaskOutcome>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,31 @@
+// Generates the gRPC types, compiles TypeScript and assembles the scanner into dist/.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import loadWabt from 'wabt';
+import { BUILD_STAMP, ROOT, sourceHash } from './sources.js';
+
+function run(tool, args) {
+  const { status } = spawnSync(process.execPath, [`node_modules/.bin/${tool}`, ...args], { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+process.chdir(ROOT);
+const hash = sourceHash();
+const protos = readdirSync('proto').filter((name) => name.endsWith('.proto'));
+for (const folder of ['dist', 'proto/generated']) rmSync(folder, { recursive: true, force: true });
+
+run('proto-loader-gen-types', [
+  ...['--longs=Number', '--enums=String', '--defaults', '--oneofs', '--importFileExtension=.js'],
+  ...['--grpcLib=@grpc/grpc-js', '--includeDirs=proto', '--outDir=proto/generated', '--', ...protos],
+]);
+run('tsc', []);
+for (const name of protos) copyFileSync(`proto/${name}`, `dist/proto/${name}`);
+
+const scanner = (await loadWabt()).parseWat('scan.wat', readFileSync('framework/input/scan.wat', 'utf8'), {
+  simd: true,
+});
+scanner.validate();
+writeFileSync('dist/framework/input/scan.wasm', scanner.toBinary({}).buffer);
+
+chmodSync('dist/cli/main.js', 0o755);
+writeFileSync(BUILD_STAMP, hash);
