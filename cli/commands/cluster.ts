@@ -1,0 +1,89 @@
+import { resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { type Command, Option } from 'commander';
+import { TroupeError } from '../../framework/errors.js';
+import { defaultClusterFolder, forgetCluster, recordCluster, runningDaemons, stillRuns } from '../cluster-record.js';
+import type { LaunchedDaemon } from '../launch.js';
+import { example, integer, jsonOption, memoryOption, WORKER_MEMORY_BYTES } from '../options.js';
+import { printJson, printResult } from '../output/streams.js';
+
+const STOP_TIMEOUT_MS = 15_000;
+
+interface Flags {
+  readonly state?: string;
+  readonly json?: boolean;
+}
+
+async function up(flags: Flags & { workers: number; memory?: number; listen: string }): Promise<void> {
+  const folder = resolve(flags.state ?? defaultClusterFolder());
+  if (runningDaemons(folder).length > 0)
+    throw new TroupeError('usage', 'a cluster is up already; stop it with `troupe cluster down`');
+  const [{ launchCluster }, { ensureToken }, { formatTable }] = await Promise.all([
+    import('../launch.js'),
+    import('../../node-daemon/rpc/token.js'),
+    import('../output/table.js'),
+  ]);
+  const { workers, listen, memory = WORKER_MEMORY_BYTES } = flags;
+  const { daemons } = await launchCluster({
+    folder,
+    workers,
+    listen,
+    memoryBytes: memory,
+    token: ensureToken(),
+    detached: true,
+  });
+  recordCluster(folder, daemons);
+  const master = daemons[0].address;
+  if (flags.json) return printJson({ master, daemons });
+  const table = formatTable(
+    ['daemon', 'address', '>pid'],
+    daemons.map(({ name, address, pid }) => [name, address, String(pid)]),
+  );
+  printResult(
+    `${table}\n\nLogs are in ${folder}\nSubmit with: troupe submit JOB --master ${master} --input PATH --output DIR`,
+  );
+}
+
+async function stop(daemon: LaunchedDaemon): Promise<void> {
+  if (stillRuns(daemon)) process.kill(daemon.pid, 'SIGINT');
+  const deadline = Date.now() + STOP_TIMEOUT_MS;
+  while (stillRuns(daemon)) {
+    if (Date.now() > deadline) process.kill(daemon.pid, 'SIGKILL');
+    await setTimeout(20);
+  }
+}
+
+async function down(flags: Flags): Promise<void> {
+  const folder = resolve(flags.state ?? defaultClusterFolder());
+  const daemons = runningDaemons(folder);
+  await Promise.all(daemons.map(stop));
+  forgetCluster(folder);
+  if (flags.json) printJson({ stopped: daemons });
+  else
+    printResult(daemons.length === 0 ? 'No cluster is up.' : `Stopped ${daemons.map(({ name }) => name).join(', ')}.`);
+}
+
+export function register(program: Command): void {
+  const cluster = program
+    .command('cluster')
+    .description('start or stop a master and workers on this machine')
+    .addHelpText('after', example('troupe cluster up', 'troupe cluster down'));
+  const state = new Option('--state <dir>', "the daemons' state and logs (default: ~/.troupe/cluster)");
+  cluster
+    .command('up')
+    .description('start the daemons in the background')
+    .option('--workers <n>', 'how many workers', integer(1, 64), 3)
+    .addOption(memoryOption('1512M'))
+    .option('--listen <host:port>', "the master's address; port 0 picks a free one", '127.0.0.1:0')
+    .addOption(state)
+    .addOption(jsonOption())
+    .addHelpText('after', example('troupe cluster up --workers 3 --memory 512M'))
+    .action(up);
+  cluster
+    .command('down')
+    .description('stop the daemons that `cluster up` started')
+    .addOption(state)
+    .addOption(jsonOption())
+    .addHelpText('after', example('troupe cluster down'))
+    .action(down);
+}

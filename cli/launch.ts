@@ -1,0 +1,98 @@
+// Starts a master and workers on this machine, as the same commands that a user would type.
+import { type ChildProcess, spawn } from 'node:child_process';
+import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { TroupeError } from '../framework/errors.js';
+import { budgetOf } from '../framework/worker/budget.js';
+
+const MAIN = fileURLToPath(new URL('./main.js', import.meta.url));
+
+export interface LaunchOptions {
+  /** Gets a state folder and a log for each daemon. */
+  readonly folder: string;
+  readonly workers: number;
+  readonly memoryBytes: number;
+  readonly listen: string;
+  readonly token: string;
+  /** Whether the daemons outlive this process. */
+  readonly detached: boolean;
+}
+
+export interface LaunchedDaemon {
+  readonly name: string;
+  readonly pid: number;
+  readonly address: string;
+  readonly state: string;
+}
+
+export interface LaunchedCluster {
+  /** The master first. */
+  readonly daemons: readonly LaunchedDaemon[];
+  stop(): Promise<void>;
+}
+
+/** Resolves when every worker has joined. If one daemon cannot start, the others are stopped. */
+export async function launchCluster(options: LaunchOptions): Promise<LaunchedCluster> {
+  const { folder, workers, memoryBytes } = options;
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const children: ChildProcess[] = [];
+  const stop = async (): Promise<void> => void (await Promise.all(children.map(terminate)));
+  try {
+    const master = await launch('master', ['master', '--listen', options.listen], options, children);
+    // The workers share this machine's cores.
+    const slots = Math.min(budgetOf(memoryBytes).slots, Math.ceil(availableParallelism() / workers));
+    const args = ['worker', '--master', master.address, '--memory', String(memoryBytes), '--slots', String(slots)];
+    const joined = await Promise.all(
+      Array.from({ length: workers }, (_, n) => launch(`worker-${n + 1}`, args, options, children)),
+    );
+    if (options.detached) {
+      for (const child of children) {
+        child.disconnect();
+        child.unref();
+      }
+    }
+    return { daemons: [master, ...joined], stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+function launch(
+  name: string,
+  args: string[],
+  { folder, token, detached }: LaunchOptions,
+  children: ChildProcess[],
+): Promise<LaunchedDaemon> {
+  const state = join(folder, name);
+  const logFile = `${state}.log`;
+  const log = openSync(logFile, 'w');
+  // In a process group of its own, so that Ctrl-C reaches only the command, which then stops things in order.
+  const child = spawn(process.execPath, [MAIN, ...args, '--state', state], {
+    detached: true,
+    cwd: folder,
+    stdio: ['ignore', log, log, 'ipc'],
+    env: { ...process.env, TROUPE_TOKEN: token, TROUPE_ENDS_WITH_PARENT: detached ? '' : '1' },
+  });
+  closeSync(log);
+  children.push(child);
+  return new Promise((resolve, reject) => {
+    const onExit = (): void => {
+      const lastLine = readFileSync(logFile, 'utf8').trim().split('\n').at(-1);
+      reject(new TroupeError('unavailable', `the ${name} did not start: ${lastLine?.replace(/^troupe: /, '')}`));
+    };
+    child.on('error', reject).once('exit', onExit);
+    child.once('message', (address: string) => {
+      child.off('exit', onExit);
+      resolve({ name, pid: child.pid as number, address, state });
+    });
+  });
+}
+
+function terminate(child: ChildProcess): Promise<void> {
+  if (child.exitCode !== null || child.signalCode !== null) return Promise.resolve();
+  child.kill('SIGINT');
+  return new Promise((resolve) => child.once('exit', () => resolve()));
+}

@@ -1,0 +1,88 @@
+import { createLogUpdate } from 'log-update';
+import type { Observer } from '../../framework/driver/run-job.js';
+import type { JobStatus, StepStatus } from '../../framework/plan.js';
+import { plain, printNote } from './streams.js';
+
+const BAR_WIDTH = 24;
+const NAME_WIDTH = 16;
+/** Work shorter than this shows no bar in a log. */
+const LOG_AFTER_MS = 1000;
+const LOG_INTERVAL_MS = 10_000;
+
+/** A bar for each step on stderr: redrawn in place on a terminal, and now and then in a log. */
+export class ProgressDisplay implements Observer {
+  private readonly running = new Map<string, { status: JobStatus; startedAt: number }>();
+  private readonly redraw =
+    process.stderr.isTTY && process.env.TERM !== 'dumb'
+      ? createLogUpdate(process.stderr, { showCursor: true })
+      : undefined;
+  private loggedAt = performance.now();
+
+  constructor(private readonly quiet: boolean) {}
+
+  onStatus(status: JobStatus): void {
+    if (this.quiet) return;
+    const now = performance.now();
+    const startedAt = this.running.get(status.id)?.startedAt ?? now;
+    if (status.state === 'running') this.running.set(status.id, { status, startedAt });
+    else {
+      this.running.delete(status.id);
+      if (this.redraw || now - startedAt >= LOG_AFTER_MS) this.onPrint(barsOf(status, now - startedAt).join('\n'));
+    }
+    if (this.redraw) this.draw();
+    else if (now - Math.max(this.loggedAt, startedAt) >= LOG_INTERVAL_MS && this.running.size > 0) {
+      this.loggedAt = now;
+      printNote(this.bars().join('\n'));
+    }
+  }
+
+  onPrint(line: string): void {
+    this.redraw?.clear();
+    printNote(line);
+    this.draw();
+  }
+
+  /** A line of progress that is not a bar. */
+  note(line: string): void {
+    if (!this.quiet) this.onPrint(line);
+  }
+
+  close(): void {
+    this.redraw?.clear();
+  }
+
+  private draw(): void {
+    if (this.running.size === 0) this.redraw?.clear();
+    else
+      this.redraw?.(
+        this.bars()
+          .map((bar) => plain(bar).slice(0, (process.stderr.columns || 80) - 1))
+          .join('\n'),
+      );
+  }
+
+  private bars(): string[] {
+    return [...this.running.values()].flatMap(({ status, startedAt }) => barsOf(status, performance.now() - startedAt));
+  }
+}
+
+function barsOf({ name, steps }: JobStatus, elapsedMs: number): string[] {
+  return steps.map((step, index) => {
+    const label = index === 0 ? 'map' : steps.length === 2 ? 'reduce' : `reduce ${index}`;
+    const time = index === 0 ? `${(elapsedMs / 1000).toFixed(1)} s` : '';
+    const line = [
+      (index === 0 ? name : '').padEnd(NAME_WIDTH),
+      label.padEnd(8),
+      barOf(step),
+      time,
+      step.status.replace(/\s+/g, ' '),
+    ];
+    return line.filter((part) => part !== '').join('  ');
+  });
+}
+
+function barOf({ fraction, finished, tasks }: StepStatus): string {
+  const filled = Math.floor(fraction * BAR_WIDTH);
+  const percent = `${Math.floor(fraction * 100)}%`.padStart(4);
+  return `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)} ${percent} ${`${finished}/${tasks}`.padStart(7)}`;
+}

@@ -1,0 +1,37 @@
+import { resolve } from 'node:path';
+import type { JobSummary } from '../../framework/driver/run-job.js';
+import { formatBytes } from '../../framework/limits.js';
+import { addCounters } from '../../framework/plan.js';
+import { COUNTER } from '../../framework/task/protocol.js';
+import { printJson, printResult } from './streams.js';
+import { formatCount, formatTable } from './table.js';
+
+/** What each job read, wrote and counted. */
+export function formatJobs(jobs: readonly JobSummary[]): string {
+  const traffic = jobs.map(({ name, counters }) => [
+    name,
+    ...[COUNTER.inputRecords, COUNTER.outputRecords].map((counter) => formatCount(counters[counter] ?? 0)),
+    ...[COUNTER.shuffledBytes, COUNTER.spilledBytes].map((counter) =>
+      counters[counter] ? formatBytes(counters[counter]) : '-',
+    ),
+  ]);
+  const own = jobs.flatMap(({ name, counters }) =>
+    Object.keys(counters)
+      .filter((counter) => !counter.startsWith('troupe.'))
+      .sort()
+      .map((counter) => [name, counter, formatCount(counters[counter])]),
+  );
+  const tables = [formatTable(['job', '>records in', '>records out', '>shuffled', '>spilled'], traffic)];
+  if (own.length > 0) tables.push(formatTable(['job', 'counter', '>count'], own));
+  return tables.join('\n\n');
+}
+
+export function printSummary(output: string, jobs: readonly JobSummary[], json: boolean | undefined): void {
+  if (!json) {
+    printResult(`${formatJobs(jobs)}\n\nThe output is in ${output}`);
+    return;
+  }
+  const totals = new Map<string, number>();
+  for (const { counters } of jobs) addCounters(totals, counters);
+  printJson({ output: resolve(output), counters: Object.fromEntries(totals), jobs });
+}

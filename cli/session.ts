@@ -1,0 +1,81 @@
+import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
+import type { Session } from '../framework/driver/run-job.js';
+import { TroupeError } from '../framework/errors.js';
+import { withScratchFolder } from '../framework/runners/abandoned.js';
+import type { Runner } from '../framework/runners/runner.js';
+import { defaultMemoryBytes } from '../framework/worker/budget.js';
+import { type RunnerFlags, WORKER_MEMORY_BYTES } from './options.js';
+import { ProgressDisplay } from './output/progress.js';
+
+const ONE_RUN_WORKERS = 3;
+
+/** Opens the runner that the flags ask for, and stops all that it started when `work` ends or on Ctrl-C. */
+export function withSession<T>(flags: RunnerFlags, work: (session: Session) => Promise<T>): Promise<T> {
+  const kind = flags.runner ?? (flags.master ? 'cluster' : 'local');
+  if (flags.master && kind !== 'cluster')
+    throw new TroupeError('usage', `--master goes with --runner cluster, not ${kind}`);
+  const interrupted = new AbortController();
+  const interrupt = (): void => interrupted.abort(new TroupeError('cancelled', 'interrupted'));
+  // A handler could not run while an inline task loops, and would make the process deaf to Ctrl-C.
+  const signals = kind === 'inline' ? [] : ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  for (const signal of signals) process.once(signal, interrupt);
+
+  return withScratchFolder(async (scratch) => {
+    const observer = new ProgressDisplay(flags.quiet ?? false);
+    const runner = await openRunner(kind, flags, scratch, observer);
+    const { reducers, splitSize, sortBuffer, maxAttempts } = flags;
+    const tuning = { reducers, splitBytes: splitSize, sortBufferBytes: sortBuffer, maxAttempts };
+    try {
+      return await work({ runner, observer, tuning, scratch, signal: interrupted.signal });
+    } catch (error) {
+      interrupted.signal.throwIfAborted();
+      throw error;
+    } finally {
+      await runner.close();
+      observer.close();
+    }
+  }).finally(() => {
+    for (const signal of signals) process.off(signal, interrupt);
+  });
+}
+
+async function openRunner(
+  kind: RunnerFlags['runner'],
+  flags: RunnerFlags,
+  scratch: string,
+  display: ProgressDisplay,
+): Promise<Runner> {
+  if (kind !== 'cluster') {
+    const { inlineRunner, localRunner } = await import('../framework/runners/in-process.js');
+    const options = { folder: join(scratch, 'worker'), memoryBytes: flags.memory ?? defaultMemoryBytes() };
+    return kind === 'inline' ? inlineRunner(options) : localRunner(options);
+  }
+  const loading = import('../node-daemon/cluster-runner.js');
+  if (flags.master) {
+    if (flags.memory) display.onPrint('--memory has no effect on a running cluster: each worker keeps its own.');
+    const { readToken } = await import('../node-daemon/rpc/token.js');
+    return new (await loading).ClusterRunner(flags.master, { token: readToken() });
+  }
+  const { launchCluster } = await import('./launch.js');
+  const token = randomBytes(32).toString('base64url');
+  const cluster = await launchCluster({
+    folder: join(scratch, 'cluster'),
+    workers: ONE_RUN_WORKERS,
+    memoryBytes: flags.memory ?? WORKER_MEMORY_BYTES,
+    listen: '127.0.0.1:0',
+    token,
+    detached: false,
+  });
+  const { address } = cluster.daemons[0];
+  display.note(`Started a master at ${address} and ${ONE_RUN_WORKERS} workers.`);
+  const runner = new (await loading).ClusterRunner(address, { token });
+  return {
+    run: (plan, bundle, watcher) => runner.run(plan, bundle, watcher),
+    async close() {
+      await runner.close();
+      await cluster.stop();
+      display.note('Stopped the master and its workers.');
+    },
+  };
+}
