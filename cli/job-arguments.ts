@@ -71,11 +71,15 @@ export async function runFromFlags(job: string, flags: JobFlags): Promise<void> 
     output: flags.output,
     overwrite: flags.overwrite ?? false,
   };
+  await runAndSummarise(file, request, flags);
+}
+
+export async function runAndSummarise(file: string, request: JobRequest, flags: RunnerFlags): Promise<void> {
   const { withSession } = await import('./session.js');
   const jobs = await withSession(flags, async (session) => {
     const { runProgram } = await import('../framework/driver/run-program.js');
     return runProgram(file, request, session);
   });
   const { printSummary } = await import('./output/summary.js');
-  printSummary(flags.output, jobs, flags.json);
+  printSummary(request.output, jobs, flags.json);
 }

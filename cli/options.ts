@@ -65,15 +65,11 @@ export function addTuningOptions(command: Command): Command {
 }
 
 /** The flags of every command that runs jobs. */
-export function addRunnerOptions(command: Command): Command {
+export function addRunnerOptions(command: Command, fallback = 'local, or cluster with --master'): Command {
   command
     .optionsGroup('Running jobs:')
     .addOption(
-      new Option('--runner <name>', 'where jobs run (default: local, or cluster with --master)').choices([
-        'inline',
-        'local',
-        'cluster',
-      ]),
+      new Option('--runner <name>', `where jobs run (default: ${fallback})`).choices(['inline', 'local', 'cluster']),
     )
     .addOption(masterOption())
     .addOption(memoryOption('1512M on a cluster, else by the machine'));

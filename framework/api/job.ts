@@ -80,6 +80,8 @@ interface JobStart<P, S> {
   jsonLines<T = unknown>(): JobInput<T, P, S>;
   table<const C extends Columns>(columns: C): JobInput<Row<C>, P, S>;
   records<K extends Key = Key, V = unknown>(): JobInput<Pair<K, V>, P, S>;
+  /** An input whose format is defined elsewhere, so that jobs can share it. */
+  input<R>(format: Format<R>): JobInput<R, P, S>;
   /** Several inputs by tag, as for a join. */
   inputs<Records>(formats: { [Tag in keyof Records]: Format<Records[Tag]> }): TaggedInputs<Records, P, S>;
 }
@@ -114,6 +116,7 @@ function startOf(base: JobDefinition): object {
     jsonLines: () => reading({ [UNTAGGED]: jsonLines() }),
     table: (columns: Columns) => reading({ [UNTAGGED]: table(columns) }),
     records: () => reading({ [UNTAGGED]: records() }),
+    input: (format: Format<unknown>) => reading({ [UNTAGGED]: format }),
     inputs(formats: JobDefinition['inputs']): object {
       for (const tag of Object.keys(formats)) requireName(tag, 'an input');
       return reading(formats);

@@ -1,0 +1,36 @@
+import { resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import type { BuildOptions } from '../../search/build.js';
+import { addPreprocessOptions, indexOption, modelOption } from '../casting-options.js';
+import { addRunnerOptions, example, jsonOption, type RunnerFlags } from '../options.js';
+import { printJson, printResult } from '../output/streams.js';
+
+async function build(flags: BuildOptions & RunnerFlags): Promise<void> {
+  const [{ withSession }, { buildIndex }, { formatJobs }, { describeIndex }] = await Promise.all([
+    import('../session.js'),
+    import('../../search/build.js'),
+    import('../output/summary.js'),
+    import('../output/casting.js'),
+  ]);
+  const { meta, jobs } = await withSession(flags, (session) => buildIndex(flags, session));
+  if (flags.json) printJson({ index: resolve(flags.index), encoder: meta.encoder, ...meta.counts, jobs });
+  else printResult(`${formatJobs(jobs)}\n\n${describeIndex(meta)}\nThe index is in ${flags.index}`);
+}
+
+export function register(program: Command): void {
+  const command = addPreprocessOptions(
+    program.command('build').description("make the casting index from IMDb's dumps and plots"),
+  )
+    .addOption(indexOption())
+    .option('--plots <file>', 'a table of tconst and plot (default: plots.tsv in --data)')
+    .addOption(
+      new Option('--encoder <name>', 'how plots are compared (default: minilm, or none without plots)').choices([
+        'minilm',
+        'tfidf',
+        'none',
+      ]),
+    )
+    .addOption(modelOption())
+    .addOption(jsonOption());
+  addRunnerOptions(command).addHelpText('after', example('troupe build --data imdb --index index')).action(build);
+}

@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import { castingProgram, findDumps, type PreprocessOptions } from '../../search/dumps.js';
+import { addPreprocessOptions } from '../casting-options.js';
+import { runAndSummarise } from '../job-arguments.js';
+import { addRunnerOptions, example, jsonOption, type RunnerFlags } from '../options.js';
+
+type Flags = PreprocessOptions & RunnerFlags & { output: string; overwrite?: boolean };
+
+export function register(program: Command): void {
+  const command = addPreprocessOptions(
+    program.command('preprocess').description("make the six casting tables from IMDb's dumps"),
+  )
+    .requiredOption('--output <dir>', 'the folder to write')
+    .option('--overwrite', 'replace the output if it exists')
+    .addOption(jsonOption());
+  addRunnerOptions(command)
+    .addHelpText('after', example('troupe preprocess --data imdb --output tables'))
+    .action((flags: Flags) => {
+      const { data, minVotes, credits, output, overwrite = false } = flags;
+      const request = { inputs: findDumps(data), sides: {}, params: { minVotes, credits }, output, overwrite };
+      return runAndSummarise(castingProgram('preprocess'), request, flags);
+    });
+}

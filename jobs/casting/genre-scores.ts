@@ -1,0 +1,49 @@
+// A person's score in a genre is the mean rating of their films in it, weighted by votes.
+import { job } from 'troupe';
+import {
+  creditRecords,
+  type GenreScores,
+  RATING_SCALE,
+  type Rating,
+  ratingRecords,
+  thousandths,
+  titleRecords,
+} from './tables.js';
+
+type FilmFact = ['genres', string[]] | ['rating', Rating] | ['person', string];
+type RatedFilm = [genres: string[], thousandths: number, votes: number];
+
+export default job('genre-scores')
+  .inputs({ titles: titleRecords, ratings: ratingRecords, principals: creditRecords })
+  // The mapper brings all that is known of a film under its id.
+  .map<string, FilmFact>({
+    titles: ({ key, value }, emit) => emit(key, ['genres', value.genres]),
+    ratings: ({ key, value }, emit) => emit(key, ['rating', value]),
+    principals: ({ key: [film, person] }, emit) => emit(film, ['person', person]),
+  })
+  // The first reducer hands the film's genres and rating to each person in it.
+  .reduce<string, RatedFilm>((_film, facts, emit) => {
+    let genres: string[] | undefined;
+    let rating: Rating | undefined;
+    const cast: string[] = [];
+    for (const fact of facts) {
+      if (fact[0] === 'genres') genres = fact[1];
+      else if (fact[0] === 'rating') rating = fact[1];
+      else cast.push(fact[1]);
+    }
+    if (!genres || !rating || rating.votes === 0) return;
+    for (const person of cast) emit(person, [genres, thousandths(rating.rating), rating.votes]);
+  })
+  // The second takes each person's weighted means.
+  .reduce<string, GenreScores>((person, films, emit) => {
+    const sums = new Map<string, { weighted: number; votes: number }>();
+    for (const [genres, rating, votes] of films) {
+      for (const genre of genres) {
+        const sum = sums.get(genre) ?? { weighted: 0, votes: 0 };
+        sums.set(genre, { weighted: sum.weighted + votes * rating, votes: sum.votes + votes });
+      }
+    }
+    const scores: GenreScores = {};
+    for (const [genre, { weighted, votes }] of sums) scores[genre] = weighted / (votes * RATING_SCALE);
+    emit(person, scores);
+  });

@@ -1,0 +1,30 @@
+// Two people who acted together are related as strongly as their best shared film is rated.
+import { job } from 'troupe';
+import { type CoStars, creditRecords, ratingRecords } from './tables.js';
+
+type RatingOrPerson = number | string;
+type SharedFilm = [rating: number, others: string[]];
+
+export default job('graph')
+  .inputs({ ratings: ratingRecords, principals: creditRecords })
+  .map<string, RatingOrPerson>({
+    ratings: ({ key, value }, emit) => emit(key, value.rating),
+    principals: ({ key: [film, person] }, emit) => emit(film, person),
+  })
+  .reduce<string, SharedFilm>((_film, facts, emit) => {
+    let rating: number | undefined;
+    const cast: string[] = [];
+    for (const fact of facts) {
+      if (typeof fact === 'number') rating = fact;
+      else cast.push(fact);
+    }
+    if (rating === undefined || cast.length < 2) return;
+    for (const person of cast) emit(person, [rating, cast.filter((other) => other !== person)]);
+  })
+  .reduce<string, CoStars>((person, films, emit) => {
+    const coStars: CoStars = Object.create(null);
+    for (const [rating, others] of films) {
+      for (const other of others) coStars[other] = Math.max(rating, coStars[other] ?? 0);
+    }
+    emit(person, coStars);
+  });

@@ -1,0 +1,27 @@
+// The six preprocessing jobs. Its inputs are the dumps, tagged basics, ratings, principals and names.
+import { type Flow, type JobResult, pipeline } from 'troupe';
+import genreScoresJob from './genre-scores.js';
+import graphJob from './graph.js';
+import namesJob from './names.js';
+import principalsJob from './principals.js';
+import ratingsJob from './ratings.js';
+import titlesJob from './titles.js';
+
+export function preprocess(flow: Flow): Record<'titles' | 'principals', Promise<JobResult>> {
+  const titles = flow.run(titlesJob, {
+    inputs: { basics: flow.input('basics'), ratings: flow.input('ratings') },
+    output: 'titles',
+  });
+  const ratings = flow.run(ratingsJob, { input: flow.input('ratings'), side: { films: titles }, output: 'ratings' });
+  const principals = flow.run(principalsJob, {
+    input: flow.input('principals'),
+    side: { films: titles },
+    output: 'principals',
+  });
+  flow.run(namesJob, { input: flow.input('names'), side: { credited: principals }, output: 'names' });
+  flow.run(genreScoresJob, { inputs: { titles, ratings, principals }, output: 'genre-scores' });
+  flow.run(graphJob, { inputs: { ratings, principals }, output: 'graph' });
+  return { titles, principals };
+}
+
+export default pipeline('preprocess', preprocess);

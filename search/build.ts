@@ -1,0 +1,107 @@
+import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { JobSummary, Session } from '../framework/driver/run-job.js';
+import { runProgram } from '../framework/driver/run-program.js';
+import { systemCodeOf, TroupeError } from '../framework/errors.js';
+import { ownerMark, removeAbandoned } from '../framework/runners/abandoned.js';
+import { syncFolder } from '../framework/runners/staged-folder.js';
+import { castingProgram, findDumps, findTable, type PreprocessOptions } from './dumps.js';
+import { findModel, loadModel, type ModelFiles } from './encoders/model-files.js';
+import { type EncoderName, INDEX_FILE, type IndexMeta } from './index/casting-index.js';
+import { writeIndex } from './index/write-index.js';
+
+const WORK_PREFIX = '.build-';
+
+export interface BuildOptions extends PreprocessOptions {
+  readonly index: string;
+  readonly plots?: string;
+  /** Default: `minilm`, or `none` if there are no plots. */
+  readonly encoder?: EncoderName;
+  /** A folder with MiniLM's files. Default: the downloaded model. */
+  readonly model?: string;
+}
+
+/** Builds an index. An earlier one in the folder keeps answering until the new one replaces it whole. */
+export async function buildIndex(
+  options: BuildOptions,
+  session: Session,
+): Promise<{ meta: IndexMeta; jobs: JobSummary[] }> {
+  const { data, index, minVotes, credits } = options;
+  const say = (line: string): void => session.observer.onPrint(line);
+  const dumps = findDumps(data);
+  const plots = options.plots ?? findTable(data, 'plots');
+  const encoder = chooseEncoder(options, plots, say);
+  const model = encoder === 'minilm' ? await findModel(options.model, say, session.signal) : undefined;
+  // A folder with the wrong files is better found now than after the preprocessing.
+  if (model?.folder) await loadModel(model.paths);
+
+  const created = await mkdir(index, { recursive: true }).catch((error) => {
+    throw new TroupeError('usage', `${index}: this cannot be the index's folder (${systemCodeOf(error)})`);
+  });
+  await removeAbandoned(index, WORK_PREFIX);
+  // Beside the index, where the workers of a cluster can write too.
+  const work = join(index, `${WORK_PREFIX}${ownerMark()}`);
+  try {
+    const tables = join(work, 'tables');
+    const jobs = await runProgram(
+      castingProgram('index-tables'),
+      {
+        inputs: { ...dumps, plots: plots === undefined ? [] : [plots] },
+        sides: { model: model?.paths ?? [] },
+        params: { minVotes, credits, encoder },
+        output: tables,
+        overwrite: false,
+      },
+      session,
+    );
+    const meta = await writeIndex(tables, join(work, INDEX_FILE), encoder, markOf(model));
+    requireUsable(meta, options, plots);
+    session.signal.throwIfAborted();
+    await rename(join(work, INDEX_FILE), join(index, INDEX_FILE));
+    await syncFolder(index);
+    return { meta, jobs };
+  } finally {
+    await rm(work, { recursive: true, force: true });
+    // Succeeds only if the build failed, and left the folder empty.
+    if (created) await rmdir(index).catch(() => {});
+  }
+}
+
+function markOf(model: ModelFiles | undefined): IndexMeta['model'] {
+  return model ? { folder: model.folder, bytes: model.bytes } : null;
+}
+
+function chooseEncoder(
+  { encoder, data }: BuildOptions,
+  plots: string | undefined,
+  say: (line: string) => void,
+): EncoderName {
+  if (plots !== undefined || encoder === 'none') return encoder ?? 'minilm';
+  if (encoder !== undefined) {
+    throw new TroupeError(
+      'usage',
+      `--encoder ${encoder} needs plots, and ${data} has no plots.tsv; pass --plots FILE, or --encoder none`,
+    );
+  }
+  say(`${data} has no plots.tsv, so actors will be ranked by their genre scores alone.`);
+  return 'none';
+}
+
+/** An index that can answer nothing must not replace one that can. */
+function requireUsable(
+  { counts, encoder }: IndexMeta,
+  { data, minVotes }: BuildOptions,
+  plots: string | undefined,
+): void {
+  const problem = [
+    counts.films === 0 &&
+      `${data}: no movie in title.basics has both genres and a rating with at least ${minVotes} votes`,
+    counts.people === 0 && `${data}: title.principals credits no one in any of the ${counts.films} films`,
+    counts.candidates === 0 &&
+      `${data}: name.basics has no living actor or actress among the ${counts.people} credited people`,
+    counts.plots === 0 &&
+      encoder !== 'none' &&
+      `${plots}: none of its plots belongs to one of the ${counts.films} films; check the ids, or pass --encoder none`,
+  ].find(Boolean);
+  if (problem) throw new TroupeError('data', problem);
+}

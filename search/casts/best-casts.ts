@@ -1,0 +1,143 @@
+import { Bound } from './bound.js';
+import type { CastProblem, Lineup } from './problem.js';
+
+/** The search stops after looking at this many terms. A count, unlike a time, gives the same result on any machine. */
+const WORK_LIMIT = 400_000_000;
+/** Scores closer than this are a tie, which the search need not break. */
+const TIE = 1e-11;
+const UNCHOSEN = -1;
+
+export interface RankedLineup {
+  readonly lineup: Lineup;
+  readonly score: number;
+  readonly relation: number | null;
+}
+
+/** The best lineups so far. The same people in other roles are the same cast, and count once. */
+class Leaders {
+  readonly ranked: (RankedLineup & { people: string })[] = [];
+
+  constructor(
+    private readonly problem: CastProblem,
+    private readonly top: number,
+  ) {}
+
+  /** The score that a lineup must beat. */
+  get threshold(): number {
+    return this.ranked.length < this.top ? Number.NEGATIVE_INFINITY : this.ranked[this.top - 1].score + TIE;
+  }
+
+  /** Returns the lineup's score. */
+  offer(lineup: Lineup): number {
+    const { score, relation } = this.problem.evaluate(lineup);
+    if (score <= this.threshold) return score;
+    const people = lineup
+      .map((choice) => this.problem.choices[choice].person)
+      .sort((a, b) => a - b)
+      .join();
+    const entry = { lineup: [...lineup], score, relation, people };
+    const same = this.ranked.findIndex((other) => other.people === people);
+    if (same !== -1 && compareLineups(this.ranked[same].lineup, lineup) <= 0) return score;
+    if (same !== -1) this.ranked.splice(same, 1);
+    const place = this.ranked.findIndex((other) => (other.score - score || compareLineups(lineup, other.lineup)) < 0);
+    this.ranked.splice(place === -1 ? this.ranked.length : place, 0, entry);
+    if (this.ranked.length > this.top) this.ranked.pop();
+    return score;
+  }
+}
+
+function compareLineups(a: Lineup, b: Lineup): number {
+  const role = a.findIndex((choice, n) => choice !== b[n]);
+  return role === -1 ? 0 : a[role] - b[role];
+}
+
+/** The `top` casts by branch and bound. They are the very best unless the search ends at its limit. */
+export function bestCasts(
+  problem: CastProblem,
+  top: number,
+  workLimit = WORK_LIMIT,
+): { ranked: readonly RankedLineup[]; exhaustive: boolean } {
+  const first = problem.anyLineup();
+  if (first === undefined) return { ranked: [], exhaustive: true };
+  const leaders = new Leaders(problem, top);
+  climb(problem, first, leaders);
+  const exhaustive = branchAndBound(problem, leaders, workLimit);
+  if (!exhaustive) for (const { lineup } of leaders.ranked.slice(0, 10)) climb(problem, [...lineup], leaders);
+  return { ranked: leaders.ranked, exhaustive };
+}
+
+/** Recasts one role at a time for as long as that helps. What it meets gives the search a bar to clear. */
+function climb(problem: CastProblem, lineup: number[], leaders: Leaders): void {
+  const { choices, firsts } = problem;
+  let best = leaders.offer(lineup);
+  for (let role = 0, unchanged = 0; unchanged < lineup.length; role = (role + 1) % lineup.length) {
+    const cast = new Set(lineup.map((choice) => choices[choice].person));
+    unchanged++;
+    for (let choice = firsts[role]; choice < firsts[role + 1]; choice++) {
+      if (cast.has(choices[choice].person)) continue;
+      const score = leaders.offer(lineup.with(role, choice));
+      if (score <= best + TIE) continue;
+      best = score;
+      lineup[role] = choice;
+      unchanged = 0;
+    }
+  }
+}
+
+/** Returns whether it ruled out every lineup that it did not offer. */
+function branchAndBound(problem: CastProblem, leaders: Leaders, workLimit: number): boolean {
+  const { firsts, choices } = problem;
+  const roleCount = problem.roles.length;
+  const count = choices.length;
+  const { base, single, pair } = new Bound(problem);
+  const lineup = new Array<number>(roleCount).fill(UNCHOSEN);
+  /** At each depth, each open choice's term together with its pair terms to what is chosen. */
+  const termsAt = Array.from({ length: roleCount + 1 }, () => single.slice());
+  const bestOf = new Float64Array(roleCount);
+  let work = 0;
+
+  const search = (depth: number, chosenSum: number): void => {
+    if (depth === roleCount) {
+      work += problem.pairs;
+      leaders.offer(lineup);
+      return;
+    }
+    const terms = termsAt[depth];
+    let bound = chosenSum;
+    for (let role = 0; role < roleCount; role++) {
+      if (lineup[role] !== UNCHOSEN) continue;
+      let best = Number.NEGATIVE_INFINITY;
+      for (let choice = firsts[role]; choice < firsts[role + 1]; choice++)
+        if (terms[choice] > best) best = terms[choice];
+      bestOf[role] = best;
+      bound += best;
+    }
+    const slack = bound - leaders.threshold;
+    if (slack <= 0 || Bound.forbids(bound)) return;
+
+    // Branches on the role with the fewest choices that could still win.
+    let next = UNCHOSEN;
+    let viable: number[] = [];
+    for (let role = 0; role < roleCount; role++) {
+      if (lineup[role] !== UNCHOSEN) continue;
+      const open: number[] = [];
+      for (let choice = firsts[role]; choice < firsts[role + 1]; choice++)
+        if (bestOf[role] - terms[choice] < slack) open.push(choice);
+      if (next === UNCHOSEN || open.length < viable.length) [next, viable] = [role, open];
+    }
+    const others = bound - bestOf[next];
+    for (const choice of viable.sort((a, b) => terms[b] - terms[a])) {
+      const limit = others + terms[choice];
+      if (limit <= leaders.threshold || Bound.forbids(limit) || work > workLimit) break;
+      const deeper = termsAt[depth + 1];
+      for (let other = 0; other < count; other++) deeper[other] = terms[other] + pair[choice * count + other];
+      work += count;
+      lineup[next] = choice;
+      search(depth + 1, chosenSum + terms[choice]);
+    }
+    lineup[next] = UNCHOSEN;
+  };
+
+  search(0, base);
+  return work <= workLimit;
+}

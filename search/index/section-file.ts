@@ -1,0 +1,132 @@
+// A file of named arrays with a JSON directory at its end. See docs/formats.md.
+import { closeSync, fstatSync, fsyncSync, openSync, readSync, writeFileSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { TroupeError } from '../../framework/errors.js';
+
+const MAGIC = 'TROUPEIX';
+const FORMAT_VERSION = 1;
+const HEAD_BYTES = 12;
+const TAIL_BYTES = 8;
+
+interface Section {
+  offset: number;
+  bytes: number;
+  checksum: number;
+}
+
+interface Directory<Meta> {
+  meta: Meta;
+  sections: Record<string, Section>;
+}
+
+export class SectionWriter {
+  private readonly fd: number;
+  private readonly sections: Record<string, Section> = {};
+  private offset = 0;
+
+  constructor(path: string) {
+    this.fd = openSync(path, 'w');
+    const head = Buffer.alloc(HEAD_BYTES);
+    head.writeUInt32LE(FORMAT_VERSION, head.write(MAGIC));
+    this.put(head);
+  }
+
+  /** Starts a section, or adds to the one that was written last. */
+  write(name: string, array: ArrayBufferView): void {
+    const bytes = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+    this.sections[name] ??= { offset: this.offset, bytes: 0, checksum: 0 };
+    const section = this.sections[name];
+    section.bytes += bytes.length;
+    if (bytes.length > 0) section.checksum = crc32(bytes, section.checksum);
+    this.put(bytes);
+  }
+
+  finish<Meta>(meta: Meta): void {
+    const directory = Buffer.from(JSON.stringify({ meta, sections: this.sections } satisfies Directory<Meta>));
+    const tail = Buffer.alloc(TAIL_BYTES);
+    tail.writeUInt32LE(directory.length, 0);
+    tail.writeUInt32LE(crc32(directory), 4);
+    this.put(Buffer.concat([directory, tail]));
+    fsyncSync(this.fd);
+  }
+
+  close(): void {
+    closeSync(this.fd);
+  }
+
+  private put(bytes: Uint8Array): void {
+    writeFileSync(this.fd, bytes);
+    this.offset += bytes.length;
+  }
+}
+
+/** Opening reads only the directory. The file stays open, so a rebuild cannot change it under a reader. */
+export class SectionReader<Meta> {
+  readonly meta: Meta;
+  private readonly fd: number;
+  private readonly sections: Record<string, Section>;
+  private readonly loaded = new Map<string, unknown>();
+
+  constructor(private readonly path: string) {
+    this.fd = openSync(path, 'r');
+    try {
+      ({ meta: this.meta, sections: this.sections } = this.readDirectory());
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** Reads and checks a section the first time that it is asked for. */
+  array<T>(name: string, Type: new (buffer: ArrayBuffer) => T): T {
+    if (!this.loaded.has(name)) {
+      const section = this.sections[name];
+      if (section === undefined) throw this.damaged(`it has no section ${name}`);
+      this.loaded.set(name, new Type(this.readChecked(section, `its section ${name}`).buffer));
+    }
+    return this.loaded.get(name) as T;
+  }
+
+  close(): void {
+    closeSync(this.fd);
+  }
+
+  private readDirectory(): Directory<Meta> {
+    const { size } = fstatSync(this.fd);
+    if (size < HEAD_BYTES + TAIL_BYTES) throw this.damaged('it is cut off');
+    const head = this.read(0, HEAD_BYTES);
+    if (head.toString('latin1', 0, MAGIC.length) !== MAGIC) throw this.damaged('it does not start as an index does');
+    const version = head.readUInt32LE(MAGIC.length);
+    if (version !== FORMAT_VERSION) {
+      throw new TroupeError(
+        'data',
+        `${this.path}: the index has format ${version}, and this release reads format ${FORMAT_VERSION}; upgrade Troupe`,
+      );
+    }
+    const tail = this.read(size - TAIL_BYTES, TAIL_BYTES);
+    const bytes = tail.readUInt32LE(0);
+    const offset = size - TAIL_BYTES - bytes;
+    if (offset < HEAD_BYTES || bytes === 0) throw this.damaged('it is cut off');
+    return JSON.parse(this.readChecked({ offset, bytes, checksum: tail.readUInt32LE(4) }, 'its directory').toString());
+  }
+
+  private readChecked({ offset, bytes, checksum }: Section, what: string): Buffer<ArrayBuffer> {
+    const content = this.read(offset, bytes);
+    if (bytes > 0 && crc32(content) !== checksum) throw this.damaged(`${what} fails its checksum`);
+    return content;
+  }
+
+  private read(offset: number, bytes: number): Buffer<ArrayBuffer> {
+    const content = Buffer.from(new ArrayBuffer(bytes));
+    for (let filled = 0; filled < bytes; ) {
+      const count = readSync(this.fd, content, filled, Math.min(bytes - filled, 1 << 30), offset + filled);
+      if (count === 0) throw this.damaged('it is cut off');
+      filled += count;
+    }
+    return content;
+  }
+
+  private damaged(why: string): TroupeError {
+    return new TroupeError('data', `${this.path}: the index is damaged (${why}); run \`troupe build\` again`);
+  }
+}

@@ -1,0 +1,41 @@
+import type { SectionReader, SectionWriter } from './section-file.js';
+
+export function writeStrings(file: SectionWriter, name: string, strings: readonly string[]): void {
+  const starts = new Uint32Array(strings.length + 1);
+  for (let i = 0; i < strings.length; i++) starts[i + 1] = starts[i] + Buffer.byteLength(strings[i]);
+  const text = Buffer.alloc(starts[strings.length]);
+  for (let i = 0; i < strings.length; i++) text.write(strings[i], starts[i]);
+  file.write(`${name}.starts`, starts);
+  file.write(`${name}.text`, text);
+}
+
+/** A list of strings, each decoded when it is asked for. */
+export class Strings {
+  private readonly starts: Uint32Array;
+  private readonly text: Buffer;
+
+  constructor(file: SectionReader<unknown>, name: string) {
+    this.starts = file.array(`${name}.starts`, Uint32Array);
+    this.text = Buffer.from(file.array(`${name}.text`, Uint8Array).buffer);
+  }
+
+  get length(): number {
+    return this.starts.length - 1;
+  }
+
+  at(index: number): string {
+    return this.text.toString('utf8', this.starts[index], this.starts[index + 1]);
+  }
+
+  /** The place of a string in a sorted list, or -1. */
+  find(wanted: string): number {
+    for (let low = 0, high = this.length; low < high; ) {
+      const middle = (low + high) >>> 1;
+      const found = this.at(middle);
+      if (found === wanted) return middle;
+      if (found < wanted) low = middle + 1;
+      else high = middle;
+    }
+    return -1;
+  }
+}
