@@ -21,7 +21,7 @@ const SAMPLE_SCALE = '0.004';
 
 const QUERY = parseQuery({
   plot: 'When Earth can no longer feed its people, a pilot and a scientist lead a starship through a wormhole to find a new planet.',
-  genres: ['Adventure', 'Sci-Fi'],
+  genres: ['Sci-Fi'],
   roles: ['male:35-60', 'female:25-45', 'any:45-80'].map(parseRole),
   year: 2020,
   top: 5,

@@ -36,7 +36,6 @@ export interface Hooks<K, V, Params, Sides, State> {
   finish?: (emit: Emit<K, V>, task: Task<Params, Sides, State>) => void | Promise<void>;
 }
 
-// biome-ignore lint/suspicious/noConfusingVoidType: a hook with no state need not return anything.
 type Nothing<State> = undefined extends State ? void | Promise<void> : never;
 
 export interface ShuffleOptions<K, V> {

@@ -149,7 +149,7 @@ export function compareBytes(
   bStart: number,
   bLength: number,
 ): number {
-  const shared = aLength < bLength ? aLength : bLength;
+  const shared = Math.min(aLength, bLength);
   let i = 0;
   for (; i + 4 <= shared; i += 4) {
     const left = a.getUint32(aStart + i);

@@ -1,0 +1,142 @@
+import { deepStrictEqual } from 'node:assert';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import test from 'ava';
+import fc from 'fast-check';
+import { jsonLines, lines, records, table } from 'troupe';
+import { fileSource } from '../../dist/framework/input/byte-source.js';
+import { findFiles } from '../../dist/framework/input/files.js';
+import { readRecords } from '../../dist/framework/input/read-records.js';
+import { SplitReader } from '../../dist/framework/input/split-reader.js';
+import { seeded } from '../support/arbitraries.js';
+import { folderWith } from '../support/files.js';
+
+async function read(content, format, name = 'in') {
+  const found = [];
+  const isView = format.kind === 'table' || format.kind === 'records';
+  await readRecords(join(folderWith({ [name]: content }), name), format, (record) =>
+    found.push(isView ? { ...record } : record),
+  );
+  return found;
+}
+
+test('any splits of a file give the lines of the whole', (t) => {
+  const line = fc.oneof(
+    { weight: 30, arbitrary: fc.string({ unit: fc.constantFrom('a', '\t', 'é', '😀', '\u2028', ' '), maxLength: 70 }) },
+    { weight: 1, arbitrary: fc.integer({ min: 131_060, max: 131_080 }).map((length) => 'x'.repeat(length)) },
+  );
+  const ending = fc.constantFrom('\n', '\r\n');
+  const property = fc.property(
+    fc.array(line, { maxLength: 30 }),
+    ending,
+    fc.boolean(),
+    fc.array(fc.nat()),
+    (given, end, closed, cuts) => {
+      const content = Buffer.from(given.join(end) + (given.length > 0 && (closed || given.at(-1) === '') ? end : ''));
+      const path = join(folderWith({ in: content }), 'in');
+      const bounds = [0, ...cuts.map((cut) => cut % (content.length + 1)), content.length].sort((a, b) => a - b);
+      const found = [];
+      for (let n = 1; n < bounds.length; n++) {
+        const reader = new SplitReader(
+          fileSource(path),
+          { start: bounds[n - 1], end: bounds[n], aligned: bounds[n - 1] === 0 },
+          lines(),
+          '',
+        );
+        while (reader.readChunk((record) => found.push(record)) !== -1);
+        reader.close();
+      }
+      deepStrictEqual(found, given);
+    },
+  );
+  t.notThrows(() => fc.assert(property, seeded(400)));
+});
+
+const people = table({ id: 'string', born: 'number?', tags: 'list', note: 'string?' });
+
+test('a table finds its columns in any order and case, past a mark, CRLF and blank lines', async (t) => {
+  const content = '\ufeffNote\textra\t TAGS\tborn\tid\r\n"open\t\ta, b\t1970\tx\r\n\r\n\t\t\t\t\r\n\\N\t\t\\N\t\té';
+  const expected = [
+    { id: 'x', born: 1970, tags: ['a', 'b'], note: '"open' },
+    { id: 'é', born: null, tags: [], note: null },
+  ];
+  t.deepEqual(await read(content, people), expected);
+  t.deepEqual(await read(gzipSync(content), people), expected);
+});
+
+test('numbers are read as Number reads them', async (t) => {
+  const decimal = fc.tuple(fc.nat(), fc.nat()).map(([whole, part]) => `${whole}.${part}`);
+  const texts = fc.sample(
+    fc.oneof(decimal, fc.double({ noNaN: true, noDefaultInfinity: true }).map(String)),
+    seeded(3000),
+  );
+  const rows = await read(`n\n${texts.join('\n')}`, table({ n: 'number' }));
+  t.deepEqual(
+    rows.map(({ n }) => n),
+    texts.map(Number),
+  );
+});
+
+test('a column that is not read is not decoded', async (t) => {
+  const ids = [];
+  await readRecords(join(folderWith({ in: 'id\tborn\ttags\tnote\nx\tnot a number\t\t\n' }), 'in'), people, ({ id }) =>
+    ids.push(id),
+  );
+  t.deepEqual(ids, ['x']);
+});
+
+test('a row that is kept past its call fails, and never shows another line', async (t) => {
+  const kept = [];
+  await readRecords(join(folderWith({ in: 'n\n1\n2\n' }), 'in'), table({ n: 'number' }), (row) => kept.push(row));
+  for (const row of kept) t.throws(() => row.n, { message: /keep a copy/ });
+});
+
+test("JSON Lines and a job's output are read", async (t) => {
+  t.deepEqual(await read('{"a":1}\n\n[2]\r\n', jsonLines()), [{ a: 1 }, [2]]);
+  t.deepEqual(await read('"é"\t{"$bytes":"AQI="}\n["a\\t",2]\t"x\\"y"\n', records()), [
+    { key: 'é', value: Uint8Array.of(1, 2) },
+    { key: ['a\t', 2], value: 'x"y' },
+  ]);
+});
+
+const HEADER = 'id\tborn\ttags\tnote\n';
+for (const [what, content, format, message] of [
+  ['a short row', `${HEADER}a\t1\t\t\nb\t2\n`, people, /in:3: the line has 2 columns, but the header has 4/],
+  ['a long row', `${HEADER}a\t1\t\t\t\n`, people, /in:2: the line has 5 columns/],
+  ['a bad number', `${HEADER}a\t0x10\t\t\n`, people, /in:2: column "born" holds "0x10", which is not a number/],
+  ['a missing value', `${HEADER}\\N\t1\t\t\n`, people, /in:2: column "id" has no value/],
+  ['a missing column', 'id\tborn\n', people, /in:1: the header has no column "tags"/],
+  ['a column given twice', 'id\tborn\ttags\tnote\tid\n', people, /in:1: the header has the column "id" twice/],
+  ['an empty table', '', people, /in:1: the file is empty/],
+  ['bad JSON', '1\n2\n{"a":\n', jsonLines(), /in:3: this is not JSON/],
+  ['bad JSON in a gzip', gzipSync('1\n{\n'), jsonLines(), /in:2: this is not JSON/],
+  ['another encoding', Buffer.from('ok\ncaf\xe9\n', 'latin1'), lines(), /in:2: the text is not UTF-8/],
+  [
+    'a cut-off gzip',
+    gzipSync('abc\n'.repeat(1000)).subarray(0, 30),
+    lines(),
+    /in: the gzip file is cut off or damaged/,
+  ],
+  ['an endless line', `ok\n${'x'.repeat(17 << 20)}`, lines(), /in:2: the line is longer than 16M/],
+]) {
+  test(`${what} is an error with its place`, (t) => t.throwsAsync(read(content, format), { code: 'data', message }));
+}
+
+test('bytes that are not UTF-8 can be replaced on request', async (t) => {
+  t.deepEqual(await read(Buffer.from('caf\xe9', 'latin1'), lines({ replaceInvalid: true })), ['caf\ufffd']);
+});
+
+test('folders and globs give each file once, in order, without hidden ones', async (t) => {
+  const folder = folderWith({ 'b.txt': '', 'a.txt': '', 'sub/c.txt': '', 'x[1].log': '', _SUCCESS: '', '.hidden': '' });
+  const names = async (...paths) =>
+    (
+      await findFiles(
+        paths.map((path) => join(folder, path)),
+        lines(),
+      )
+    ).map(({ path }) => path.slice(folder.length + 1));
+  t.deepEqual(await names('.'), ['a.txt', 'b.txt', 'sub/c.txt', 'x[1].log']);
+  t.deepEqual(await names('b.txt', '**/*.txt', 'x[1].log'), ['b.txt', 'a.txt', 'sub/c.txt', 'x[1].log']);
+  await t.throwsAsync(names('*.csv'), { code: 'usage', message: /no file matches/ });
+  await t.throwsAsync(names('gone'), { code: 'usage', message: /gone: no such file/ });
+});

@@ -1,0 +1,248 @@
+// What a job means. Each case runs on every runner, from a folder where Troupe is not installed.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import test from 'ava';
+import { folderWith, partsOf, recordsOf } from '../support/files.js';
+import { json, troupe, withRunners } from '../support/troupe.js';
+
+const runners = withRunners(test);
+const IMPORTS =
+  "import { allOf, filesOf, job, jsonLines, lines, mapOf, pipeline, records, setOf, table } from 'troupe';";
+const numbers = (count) => Array.from({ length: count }, (_, n) => `${n}\n`).join('');
+
+function onEveryRunner(title, code, files, check) {
+  for (const [runner, flags] of Object.entries(runners)) {
+    test.serial(`${title} (${runner})`, (t) => {
+      const cwd = folderWith({ 'job.ts': `${IMPORTS}\n${code}`, ...files });
+      const call = (args) => ['run', 'job.ts', '--output', 'out', ...flags, ...args.split(' ')];
+      return check(t, {
+        cwd,
+        out: join(cwd, 'out'),
+        run: (args) => json(call(args), { cwd }),
+        fail: (args) => troupe(call(args), { cwd }),
+      });
+    });
+  }
+}
+
+onEveryRunner(
+  'a map-only job keeps the order of its input, through imports, parameters and counters',
+  `import { scale } from './lib/scale.js';
+  export default job('scale').params({ by: 1, loud: false }).jsonLines<number>()
+    .map((n, emit, task) => { task.count('seen'); task.count('constructor', 2); emit(n, scale(n, task.params.by)); })
+    .map(({ key, value }, emit, task) => emit(key, [value, task.params.loud, task.inputFile?.split('/').pop()]));`,
+  { 'lib/scale.ts': 'export const scale = (n: number, by: number): number => n * by;', in: numbers(300) },
+  async (t, { run, out }) => {
+    const { counters } = await run('--input in --param by=2.5 --param loud=true --split-size 100');
+    t.deepEqual(
+      recordsOf(out),
+      Array.from({ length: 300 }, (_, n) => [n, [n * 2.5, true, 'in']]),
+    );
+    t.like(counters, { seen: 300, constructor: 600, 'troupe.inputRecords': 300, 'troupe.outputRecords': 300 });
+    t.like(JSON.parse(readFileSync(join(out, '_SUCCESS'))), { format: 1, job: 'scale', parts: partsOf(out).length });
+  },
+);
+
+onEveryRunner(
+  'keys come in the documented order, and values in input order, through gzip and spills',
+  `const keys = [['a', 1], '😀', '\\uffff', 'a', 10, -1.5, ['a'], 2];
+  export default job('order').jsonLines<number>()
+    .map((n, emit) => emit(keys[n % 8], n))
+    .reduce((key, values, emit) => emit(key, [...values]));`,
+  { 'in.gz': gzipSync(numbers(4000)) },
+  async (t, { run, out }) => {
+    const { counters } = await run('--input in.gz --split-size 1K --sort-buffer 1K --reducers 1');
+    const found = recordsOf(out);
+    t.deepEqual(
+      found.map(([key]) => key),
+      [-1.5, 2, 10, 'a', '\uffff', '😀', ['a'], ['a', 1]],
+    );
+    t.deepEqual(
+      found[3][1],
+      Array.from({ length: 500 }, (_, n) => n * 8 + 3),
+    );
+    t.true(counters['troupe.spilledBytes'] > 0);
+  },
+);
+
+onEveryRunner(
+  'a gzipped file feeds several map tasks',
+  `export default job('pieces').table({ n: 'number' }).map((row, emit) => emit(row.n, null));`,
+  { 'in.gz': Buffer.concat([gzipSync(`n\n${numbers(1000)}`), gzipSync('1000')]) },
+  async (t, { run, out }) => {
+    await run('--input in.gz --split-size 1K');
+    t.is(partsOf(out).length, 4);
+    t.deepEqual(
+      recordsOf(out).map(([n]) => n),
+      [...Array(1001).keys()],
+    );
+  },
+);
+
+onEveryRunner(
+  'secondary sort, a partitioner, lazy values and a second reducer',
+  `export default job('top').jsonLines<number>()
+    .map((n, emit) => emit(n % 4, { n, bytes: Uint8Array.of(n) }))
+    .reduce((key, [largest, next], emit) => emit(key % 2, [largest.n, next.bytes[0]]), { sortBy: ({ n }) => -n, reducers: 3 })
+    .reduce((key, values, emit) => emit(key, [...values]), { sortBy: ([n]) => n, partition: (key) => 1 - key, reducers: 2 });`,
+  { in: numbers(100) },
+  async (t, { run, out }) => {
+    await run('--input in --split-size 50');
+    t.deepEqual(partsOf(out), ['1\t[[97,93],[99,95]]\n', '0\t[[96,92],[98,94]]\n']);
+  },
+);
+
+onEveryRunner(
+  'a combiner shrinks the shuffle, and folds when nothing reduces after it',
+  `export default job('sum').jsonLines<number>().map((n, emit) => emit('sum', n)).combine((a, b) => a + b);`,
+  { in: numbers(1000) },
+  async (t, { run, out }) => {
+    const { counters } = await run('--input in --split-size 1K');
+    t.deepEqual(recordsOf(out), [['sum', 499_500]]);
+    t.is(counters['troupe.shuffledRecords'], 4);
+  },
+);
+
+onEveryRunner(
+  'hooks may wait, emit and keep state, even with no input',
+  `export default job('hooks').lines()
+    .map((line, emit, task) => void task.state.push(line), {
+      async setup(emit) { await new Promise(setImmediate); emit('k', 'map setup'); return []; },
+      async finish(emit, task) { await new Promise(setImmediate); emit('k', task.state.length); },
+    })
+    .map(({ key, value }, emit, task) => emit(key, task.state + value), { setup: () => '>' })
+    .reduce((key, values, emit) => emit(key, [...values]), { setup: (emit) => emit('first', null), finish: (emit) => emit('last', null) });`,
+  { in: '' },
+  async (t, { run, out }) => {
+    await run('--input in');
+    t.deepEqual(recordsOf(out), [
+      ['first', null],
+      ['k', ['>map setup', '>0']],
+      ['last', null],
+    ]);
+  },
+);
+
+onEveryRunner(
+  'side inputs of each kind are loaded once a process',
+  `import { readFileSync } from 'node:fs';
+  let loads = 0;
+  const colours = table({ id: 'number', colour: 'string' });
+  export default job('sides')
+    .side('odd', setOf(jsonLines<number>(), (n) => ['n', n]))
+    .side('rows', mapOf(colours, (row) => row.id, (row) => row))
+    .side('all', allOf(colours, (rows) => { loads++; return rows.map(({ colour }) => colour).join(); }))
+    .side('raw', filesOf(async ([path]) => readFileSync(path).length))
+    .jsonLines<number>()
+    .map((n, emit, { side }) => emit(n, [side.odd.has(['n', n]), side.rows.get(n)?.colour ?? null, side.all, side.raw, loads]));`,
+  { in: numbers(12), 'odd.gz': gzipSync('1\n3\n'), colours: 'id\tcolour\n1\tred\n1\tlater\n2\tblue\n' },
+  async (t, { run, out }) => {
+    await run('--input in --split-size 2 --side odd=odd.gz --side rows=colours --side all=colours --side raw=in');
+    const colours = { 1: 'red', 2: 'blue' };
+    t.deepEqual(
+      recordsOf(out),
+      [...Array(12).keys()].map((n) => [n, [n === 1 || n === 3, colours[n] ?? null, 'red,later,blue', 26, 1]]),
+    );
+  },
+);
+
+onEveryRunner(
+  'a pipeline joins independent jobs, loops on a counter, and keeps only named outputs',
+  `const load = job('load').params({ add: 0 }).jsonLines<number>().map((n, emit, task) => emit('k', n + task.params.add));
+  const add = job('add').inputs({ a: records(), b: records() })
+    .map({ a: ({ key, value }, emit) => emit(key, value), b: ({ key, value }, emit) => emit(key, value * 10) })
+    .combine((a, b) => a + b);
+  const halve = job('halve').records().map(({ key, value }, emit, task) => { if (value > 3) task.count('large'); emit(key, value >> 1); });
+  export default pipeline('both', async (flow) => {
+    const inputs = { a: flow.run(load, { input: flow.input() }), b: flow.run(load, { input: flow.input(), params: {} }) };
+    const sum = flow.run(add, { inputs, output: 'sum' });
+    const round = (input) => flow.run(halve, { input });
+    const whole = await flow.loop({ start: sum, round, whileCounter: 'large', output: 'halved' });
+    const cut = await flow.loop({ start: sum, round, whileCounter: 'large', maxRounds: 1 });
+    await flow.run(load, { input: flow.input(), params: { add: whole.rounds * 100 + Number(whole.converged) * 10 + Number(cut.converged) }, output: 'loops' });
+  });`,
+  { in: '1\n' },
+  async (t, { run, out }) => {
+    await run('--input in --param add=5');
+    t.deepEqual(readdirSync(out).sort(), ['_SUCCESS', 'halved', 'loops', 'sum']);
+    t.deepEqual(
+      ['sum', 'halved', 'loops'].map((name) => recordsOf(out, name)[0][1]),
+      [16, 1, 411],
+    );
+  },
+);
+
+onEveryRunner(
+  "an error names the user's line and the record, and leaves no output",
+  `import { check } from './check.ts';
+  export default job('fails').lines().map((line, emit) => { console.log('printed'); emit(check(line), 1); });`,
+  {
+    'check.ts':
+      "type Text = string;\n\nexport function check(line: Text) {\n  if (line === '777') throw new RangeError('too lucky');\n  return line;\n}",
+    'in.gz': gzipSync(numbers(1000)),
+  },
+  async (t, { fail, cwd }) => {
+    const { code, stdout, stderr } = await fail('--input in.gz --split-size 1K');
+    t.deepEqual([code, stdout], [1, '']);
+    const lines = [
+      'troupe: the job "fails" failed: RangeError: too lucky',
+      `  at ${cwd}/check.ts:4:29`,
+      "    if (line === '777') throw new RangeError('too lucky');",
+      `  on ${cwd}/in.gz:778`,
+      '    777',
+      '',
+    ];
+    t.true(stderr.includes('printed\n'));
+    t.is(stderr.slice(stderr.indexOf('troupe:')), lines.join('\n'));
+    t.deepEqual(readdirSync(cwd).sort(), ['check.ts', 'in.gz', 'job.ts']);
+  },
+);
+
+onEveryRunner(
+  'a failed pipeline names the key, and leaves the old output whole',
+  `const fine = job('fine').lines().map((line, emit) => emit(line, 1));
+  const bad = job('bad').records().map(({ key }, emit) => emit([key, 2], 1))
+    .reduce((key, values, emit) => emit(key, 0 / 0));
+  export default pipeline('two', (flow) => void flow.run(bad, { input: flow.run(fine, { input: flow.input(), output: 'fine' }) }));`,
+  { in: 'x\n', 'out/part-00000': 'old' },
+  async (t, { fail, out, cwd }) => {
+    const { code, stderr } = await fail('--input in --overwrite');
+    t.is(code, 1);
+    t.regex(stderr, /NaN cannot be a value.*\n {2}at .*job\.ts:4:.*\n.*0 \/ 0.*\n {2}on the key \[ 'x', 2 \]/);
+    t.deepEqual(partsOf(out), ['old']);
+    t.deepEqual(readdirSync(cwd).sort(), ['in', 'job.ts', 'out']);
+  },
+);
+
+onEveryRunner(
+  'a task that fails is tried again, and counted once',
+  `import { existsSync, writeFileSync } from 'node:fs';
+  export default job('flaky').lines().map((line, emit, task) => {
+    task.count('lines');
+    emit(line, 1);
+    const mark = task.inputFile + '.failed';
+    if (line === 'b' && !existsSync(mark)) { writeFileSync(mark, ''); throw new Error('once'); }
+  }).combine((a, b) => a + b);`,
+  { in: 'a\nb\n' },
+  async (t, { run, out, cwd }) => {
+    t.is((await run('--input in')).counters.lines, 2);
+    t.true(existsSync(join(cwd, 'in.failed')));
+    t.deepEqual(recordsOf(out), [
+      ['a', 1],
+      ['b', 1],
+    ]);
+  },
+);
+
+onEveryRunner(
+  'a gzip that breaks off late fails the job by name',
+  `export default job('copy').lines().map((line, emit) => emit(line, 1));`,
+  { 'in.gz': gzipSync(numbers(400_000)).subarray(0, 700_000) },
+  async (t, { fail, out }) => {
+    const { code, stderr } = await fail('--input in.gz');
+    t.is(code, 1);
+    t.regex(stderr, /in\.gz: the gzip file is cut off or damaged/);
+    t.false(existsSync(out));
+  },
+);

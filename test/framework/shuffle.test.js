@@ -1,0 +1,154 @@
+import { deepStrictEqual, ok } from 'node:assert';
+import { readdirSync } from 'node:fs';
+import test from 'ava';
+import fc from 'fast-check';
+import { CombiningTable } from '../../dist/framework/shuffle/combining-table.js';
+import { Groups } from '../../dist/framework/shuffle/groups.js';
+import { KeyTable } from '../../dist/framework/shuffle/key-table.js';
+import { Merge, narrow } from '../../dist/framework/shuffle/merge.js';
+import { DamagedRunError, RunWriter } from '../../dist/framework/shuffle/run.js';
+import { SortBuffer } from '../../dist/framework/shuffle/sort-buffer.js';
+import { BlockStore } from '../../dist/framework/worker/block-store.js';
+import { compareKeys, key, seeded } from '../support/arbitraries.js';
+import { folderWith } from '../support/files.js';
+
+const KEPT = { lifetime: 'job', spill: false };
+
+function blocksInMemory() {
+  const runs = new Map();
+  return {
+    write: (run, block) => runs.set(run, [...(runs.get(run) ?? []), Buffer.from(block)]),
+    read: (run, index) => runs.get(run)[index],
+  };
+}
+
+/** Sends `[key, sortKey, value]` through buffers, runs and merges; gives each partition's `[key, values]`. */
+function shuffled(records, { budget, partitions, fanIn }) {
+  const blocks = blocksInMemory();
+  const writer = new RunWriter(blocks, 'run');
+  const buffer = new SortBuffer(budget);
+  const runs = [];
+  for (const [k, sortKey, value] of records) {
+    buffer.add(k, sortKey, value, -1, partitions);
+    if (buffer.full) runs.push(...buffer.drain(writer, partitions, KEPT));
+  }
+  runs.push(...buffer.drain(writer, partitions, KEPT));
+  return Array.from({ length: partitions }, (_, partition) => {
+    const passes = narrow(
+      blocks,
+      writer,
+      runs.filter((run) => run.partition === partition),
+      fanIn,
+    );
+    let pass = passes.next();
+    while (!pass.done) pass = passes.next();
+    ok(pass.value.length <= fanIn);
+    const groups = new Groups(new Merge(blocks, pass.value), () => {});
+    const found = [];
+    while (groups.next()) found.push([groups.key, [...groups.values]]);
+    return found;
+  });
+}
+
+function grouped(records) {
+  const groups = [];
+  for (const [k, , value] of records.toSorted((a, b) => compareKeys(a[0], b[0]) || compareKeys(a[1] ?? 0, b[1] ?? 0))) {
+    if (groups.length > 0 && compareKeys(groups.at(-1)[0], k) === 0) groups.at(-1)[1].push(value);
+    else groups.push([k, [value]]);
+  }
+  return groups;
+}
+
+const byKey = (a, b) => compareKeys(a[0], b[0]);
+
+test('a shuffle equals a stable sort, whatever its budget, partitions and fan-in', (t) => {
+  const settings = fc.record({
+    budget: fc.constantFrom(100, 2000, 1 << 20),
+    partitions: fc.integer({ min: 1, max: 4 }),
+    fanIn: fc.integer({ min: 2, max: 9 }),
+  });
+  const picks = fc.array(fc.tuple(fc.nat(), fc.nat()), { maxLength: 400, size: 'max' });
+  const keys = fc.array(key, { minLength: 1, maxLength: 80, size: 'max' });
+  const property = fc.property(keys, picks, fc.boolean(), settings, (pool, chosen, secondary, options) => {
+    const records = chosen.map(([a, b], n) => [
+      pool[a % pool.length],
+      secondary ? pool[b % pool.length] : undefined,
+      n,
+    ]);
+    const partitions = shuffled(records, options);
+    for (const groups of partitions) deepStrictEqual(groups, groups.toSorted(byKey));
+    deepStrictEqual(partitions.flat().sort(byKey), grouped(records));
+  });
+  t.notThrows(() => fc.assert(property, seeded(250)));
+});
+
+test('runs of many blocks, long shared prefixes and records larger than a block keep their order', (t) => {
+  const records = Array.from({ length: 30_000 }, (_, n) => [
+    `${'p'.repeat(140)}${(n * 7919) % 5003}`,
+    undefined,
+    n % 9000 === 0 ? 'v'.repeat(700_000) : n,
+  ]);
+  t.notThrows(() =>
+    deepStrictEqual(shuffled(records, { budget: 1 << 20, partitions: 1, fanIn: 3 })[0], grouped(records)),
+  );
+});
+
+test('a damaged block is noticed', (t) => {
+  const blocks = blocksInMemory();
+  const buffer = new SortBuffer(1000);
+  buffer.add('key', undefined, 'value', -1, 1);
+  const runs = buffer.drain(new RunWriter(blocks, 'run'), 1, KEPT);
+  blocks.read(runs[0].id, 0)[3] ^= 1;
+  t.throws(() => new Merge(blocks, runs), { instanceOf: DamagedRunError });
+});
+
+test('a key table numbers keys as a Map would, as it grows and after it is cleared', (t) => {
+  const table = new KeyTable();
+  for (const count of [20_000, 500]) {
+    const model = new Map();
+    const wrong = [];
+    for (const k of fc.sample(key, seeded(count))) {
+      const id = JSON.stringify(k);
+      if (table.find(k) !== (model.get(id) ?? -1)) wrong.push(k);
+      if (!model.has(id)) model.set(id, model.size);
+      if (table.add(k) !== model.get(id) || JSON.stringify(table.keyAt(model.get(id))) !== id) wrong.push(k);
+    }
+    t.deepEqual(wrong, []);
+    t.is(table.size, model.size);
+    table.clear();
+  }
+});
+
+test('combining keeps the totals within its budget, though the mapper reuses its object', (t) => {
+  const totals = new Map();
+  let handedOn = 0;
+  const add = (a, b) => Object.assign(a, { n: a.n + b.n });
+  const table = new CombiningTable(add, 8000, (k, { n }) => {
+    handedOn++;
+    totals.set(k, (totals.get(k) ?? 0) + n);
+  });
+  const reused = { n: 1 };
+  for (let n = 0; n < 10_000; n++) table.add(n % 50, reused);
+  t.true(handedOn > 0 && handedOn < 5000);
+  table.flush();
+  t.deepEqual([...totals.values()], new Array(50).fill(200));
+});
+
+test('a block store keeps blocks in memory up to its budget, then in LevelDB, and removes them', async (t) => {
+  const folder = folderWith();
+  const store = new BlockStore(folder, 250_000);
+  const blocks = Array.from({ length: 100 }, (_, n) => Buffer.alloc(100_000, n));
+  const spilled = [];
+  for (const block of blocks) {
+    spilled.push(store.append('job', 'run', block, false));
+    await store.backlog();
+  }
+  t.deepEqual(spilled.slice(0, 4), [false, false, true, true]);
+  t.true(store.read('run', 99).equals(blocks[99]));
+  await store.flush('job');
+  t.true(blocks.every((block, n) => store.read('run', n).equals(block)));
+  t.true(readdirSync(folder, { recursive: true }).some((name) => name.endsWith('CURRENT')));
+  await store.drop('job');
+  t.deepEqual(readdirSync(folder), []);
+  t.false(store.append('next', 'run', blocks[0], false));
+});

@@ -1,0 +1,69 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import * as api from 'troupe';
+import { folderWith, ROOT } from '../support/files.js';
+
+// The compiler fails on a marked line that has no error, as it does on an unmarked line that has one.
+const CASES = `
+import { job, lines, mapOf, pipeline, setOf, table } from 'troupe';
+const counts = job('j').lines().map<string, number>((line, emit) => emit(line, 1));
+counts.combine((a, b) => a + b).reduce<number, string>((word, values, emit) => emit([...values][0], word));
+// @ts-expect-error
+counts.reduce<string, string>((word, values: Iterable<string>, emit) => emit(word, [...values][0]));
+// @ts-expect-error
+counts.reduce<string, number>((word: number, _values, emit) => emit('', word));
+// @ts-expect-error
+counts.combine((a, b) => \`\${a}\${b}\`);
+// @ts-expect-error
+job('j').lines().map<boolean, number>(() => {});
+const rows = table({ id: 'string', born: 'number?' });
+// @ts-expect-error
+job('j').input(rows).map<string, number>((row, emit) => emit(row.id, row.born));
+// @ts-expect-error
+job('j').input(rows).map<string, string>((row, emit) => emit(row.id, row.other));
+// @ts-expect-error
+job('j').inputs({ a: rows, b: lines() }).map<string, null>({ a: () => {} });
+const sided = job('j').params({ least: 1, on: false }).side('ids', setOf(lines(), (id) => id))
+  .side('born', mapOf(rows, (row) => row.id, (row) => row.born)).lines();
+sided.map<string, number>((id, emit, { side, params }) => {
+  if (side.ids.has(id) && params.on === true) emit(id, side.born.get(id) ?? params.least + 2);
+});
+// @ts-expect-error
+sided.map<string, number>((id, _emit, { side }) => void side.other.has(id));
+sided.map<string, number, string[]>((id, _emit, task) => void task.state.push(id), { setup: async () => [] });
+// @ts-expect-error
+sided.map<string, number, string[]>(() => {}, { setup: () => 1 });
+sided.map<string, number>(() => {}, { setup: async (emit) => emit('', 1) });
+pipeline('p', (flow) => flow.run(counts, { input: flow.run(counts, { input: flow.input() }) }));
+// @ts-expect-error
+pipeline('p', (flow) => flow.run(sided, {}));
+`;
+
+test('types flow along the chain, and what does not fit fails to compile', (t) => {
+  const compilerOptions = { strict: true, noEmit: true, module: 'nodenext', target: 'es2022', types: [] };
+  const cwd = folderWith({ 'cases.mts': CASES, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(ROOT, join(cwd, 'node_modules/troupe'));
+  const { status, stdout } = spawnSync(process.execPath, [join(ROOT, 'node_modules/.bin/tsc')], {
+    cwd,
+    encoding: 'utf8',
+  });
+  t.deepEqual([status, stdout], [0, '']);
+});
+
+test('the package exports just what it means to support', (t) => {
+  t.deepEqual(Object.keys(api), [
+    'allOf',
+    'filesOf',
+    'job',
+    'jsonLines',
+    'lines',
+    'mapOf',
+    'pipeline',
+    'records',
+    'setOf',
+    'table',
+  ]);
+});

@@ -1,0 +1,104 @@
+import { once } from 'node:events';
+import { readdirSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import test from 'ava';
+import { MiniLm } from '../../dist/jobs/casting/encoders/minilm.js';
+import { near } from '../support/classic.js';
+import { SMALL_DUMPS } from '../support/dumps.js';
+import { folderWith } from '../support/files.js';
+import { TINY_MODEL } from '../support/tiny-model.js';
+import { json, processesWith, troupe } from '../support/troupe.js';
+
+const data = folderWith(SMALL_DUMPS);
+const model = folderWith(TINY_MODEL);
+
+/** A hub on loopback, and an empty cache. */
+async function hub(t, reply) {
+  const asked = [];
+  const server = createServer((request, response) => {
+    asked.push(request.url);
+    reply(request.url.replace('/Xenova/all-MiniLM-L6-v2/resolve/main/', ''), response);
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  t.teardown(() => server.close());
+  return { asked, env: { HF_ENDPOINT: `http://127.0.0.1:${server.address().port}`, TROUPE_CACHE: folderWith() } };
+}
+
+async function similarity(index, options) {
+  const { roles } = await json(
+    ['cast', '--index', index, '--genres', 'Drama', '--role', 'female', '--plot', 'Robot'],
+    options,
+  );
+  return roles[0].candidates[0].similarity;
+}
+
+/** "Robot" has three tokens, and they are all among the four of "robot moon". */
+const ROBOT = (10 * 3) / Math.sqrt(3 * 4);
+
+test.serial('each text gets the unit mean of its tokens, whatever its batch, and a long one is cut', async (t) => {
+  const encoder = await MiniLm.load(Object.keys(TINY_MODEL).map((file) => join(model, file)));
+  const vectors = await encoder.embed(['sea sea', 'moon', `${'ship '.repeat(254)}storm`, 'ship robot']);
+  const unit = (counts) => counts.map((count) => count / Math.hypot(...counts));
+  const expected = [
+    [0, 1, 1, 0, 2, 0, 0, 0],
+    [0, 1, 1, 0, 0, 0, 0, 1],
+    [0, 1, 1, 254, 0, 0, 0, 0],
+    [0, 1, 1, 1, 0, 0, 1, 0],
+  ];
+  t.true(
+    near(
+      vectors.flatMap((vector) => [...vector]),
+      expected.flatMap(unit),
+      1e-6,
+    ),
+  );
+});
+
+test.serial('the model is downloaded once, and embeds on a cluster', async (t) => {
+  const { asked, env } = await hub(t, (file, response) => response.end(TINY_MODEL[file]));
+  const index = folderWith();
+  t.like(await json(['build', '--data', data, '--index', index, '--runner', 'cluster'], { env }), {
+    encoder: 'minilm',
+    plots: 2,
+  });
+  t.true(near(await similarity(index, { env }), ROBOT, 1e-5));
+  t.is(asked.length, 2);
+});
+
+test.serial('a named folder needs no hub, and the index remembers it', async (t) => {
+  const index = folderWith();
+  await json(['build', '--data', data, '--index', index, '--model', model]);
+  t.true(near(await similarity(index), ROBOT, 1e-5));
+  const other = folderWith({ ...TINY_MODEL, 'onnx/model.onnx': 'another' });
+  await t.throwsAsync(
+    json(['cast', '--index', index, '--genres', 'Drama', '--role', 'male', '--plot', 'x', '--model', other]),
+    {
+      message: /not the model that the index was built with/,
+    },
+  );
+});
+
+for (const [what, reply] of Object.entries({
+  'is missing': (_file, response) => response.writeHead(404).end(),
+  'is a web page': (_file, response) => response.end('<html>Sign in</html>'),
+  'breaks off': (_file, response) =>
+    response.writeHead(200, { 'content-length': 1000 }).write('half', () => response.destroy()),
+})) {
+  test.serial(`a download that ${what} names the choices, and caches nothing`, async (t) => {
+    const { env } = await hub(t, reply);
+    const { code, stderr } = await troupe(['build', '--data', data, '--index', folderWith()], { env });
+    t.is(code, 1);
+    t.regex(stderr, /cannot be had.*\n.*--model DIR.*--encoder tfidf.*--encoder none/);
+    t.deepEqual(readdirSync(join(env.TROUPE_CACHE, 'models/Xenova')), []);
+  });
+}
+
+test.serial('with no model to be had, the demo says so, casts with tf-idf and stops all that it started', async (t) => {
+  const TMPDIR = folderWith();
+  const { code, stdout, stderr } = await troupe(['demo'], { env: { TMPDIR } });
+  t.is(code, 0);
+  t.regex(stderr, /Started a master .* and 3 workers.*Using tf-idf, as the model .* cannot be had/s);
+  t.regex(stdout, /plots \(tfidf\).*Casts\n.*\n1 +\p{Lu}/su);
+  t.deepEqual([readdirSync(TMPDIR), processesWith('TMPDIR', TMPDIR)], [[], []]);
+});
