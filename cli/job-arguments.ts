@@ -36,7 +36,7 @@ export function addJobArguments(command: Command): Command {
     .addOption(jsonOption());
 }
 
-function fileOf(job: string): string {
+export function fileOf(job: string): string {
   if (Object.hasOwn(BUILT_IN, job)) return fileURLToPath(new URL(BUILT_IN[job], import.meta.url));
   if (existsSync(job)) return job;
   throw new TroupeError(
@@ -62,16 +62,14 @@ function taggedInput(text: string): [string, string] {
   return /^[\w-]+=/.test(text) && !existsSync(text.split('/')[0]) ? pair('--input', text) : [UNTAGGED, text];
 }
 
-export async function runFromFlags(job: string, flags: JobFlags): Promise<void> {
-  const file = fileOf(job);
-  const request: JobRequest = {
+export function requestOf(flags: JobFlags): JobRequest {
+  return {
     inputs: grouped((flags.input ?? []).map(taggedInput)),
     sides: grouped((flags.side ?? []).map((text) => pair('--side', text))),
     params: Object.fromEntries((flags.param ?? []).map((text) => pair('--param', text))),
     output: flags.output,
     overwrite: flags.overwrite ?? false,
   };
-  await runAndSummarise(file, request, flags);
 }
 
 export async function runAndSummarise(file: string, request: JobRequest, flags: RunnerFlags): Promise<void> {

@@ -1,4 +1,5 @@
 // Starts a master and workers on this machine, as the same commands that a user would type.
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import { closeSync, mkdirSync, openSync, readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -6,6 +7,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { TroupeError } from '../framework/errors.js';
 import { budgetOf } from '../framework/worker/budget.js';
+import { SETTING_VARIABLES } from './settings.js';
 
 const MAIN = fileURLToPath(new URL('./main.js', import.meta.url));
 
@@ -14,10 +16,14 @@ export interface LaunchOptions {
   readonly folder: string;
   readonly workers: number;
   readonly memoryBytes: number;
+  /** Default: an equal share of the cores. */
+  readonly slots?: number;
   readonly listen: string;
   readonly token: string;
   /** Whether the daemons outlive this process. */
   readonly detached: boolean;
+  /** Called if the master ends, or every worker, before `stop`. */
+  onLost?(what: string): void;
 }
 
 export interface LaunchedDaemon {
@@ -38,14 +44,26 @@ export async function launchCluster(options: LaunchOptions): Promise<LaunchedClu
   const { folder, workers, memoryBytes } = options;
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const children: ChildProcess[] = [];
-  const stop = async (): Promise<void> => void (await Promise.all(children.map(terminate)));
+  let stopping = false;
+  const stop = async (): Promise<void> => {
+    stopping = true;
+    await Promise.all(children.map(terminate));
+  };
+  // The workers share this machine's cores.
+  const slots = Math.min(
+    budgetOf(memoryBytes, options.slots).slots,
+    options.slots ?? Math.ceil(availableParallelism() / workers),
+  );
   try {
     const master = await launch('master', ['master', '--listen', options.listen], options, children);
-    // The workers share this machine's cores.
-    const slots = Math.min(budgetOf(memoryBytes).slots, Math.ceil(availableParallelism() / workers));
+
     const args = ['worker', '--master', master.address, '--memory', String(memoryBytes), '--slots', String(slots)];
     const joined = await Promise.all(
       Array.from({ length: workers }, (_, n) => launch(`worker-${n + 1}`, args, options, children)),
+    );
+    const [masterExit, ...workerExits] = children.map((child) => new Promise((resolve) => child.once('exit', resolve)));
+    void Promise.race([masterExit.then(() => 'the master'), Promise.all(workerExits).then(() => 'every worker')]).then(
+      (what) => stopping || options.onLost?.(what),
     );
     if (options.detached) {
       for (const child of children) {
@@ -74,7 +92,11 @@ function launch(
     detached: true,
     cwd: folder,
     stdio: ['ignore', log, log, 'ipc'],
-    env: { ...process.env, TROUPE_TOKEN: token, TROUPE_ENDS_WITH_PARENT: detached ? '' : '1' },
+    env: {
+      ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !SETTING_VARIABLES.includes(name))),
+      TROUPE_TOKEN: token,
+      TROUPE_ENDS_WITH_PARENT: detached ? '' : '1',
+    },
   });
   closeSync(log);
   children.push(child);

@@ -4,7 +4,24 @@ import { Command, CommanderError } from 'commander';
 import { isTroupeError, messageOf, systemCodeOf } from '../framework/errors.js';
 import { printNote } from './output/streams.js';
 
-const COMMANDS = ['run', 'submit', 'master', 'worker', 'cluster', 'preprocess', 'build', 'cast', 'relate', 'demo'];
+const COMMANDS = [
+  'run',
+  'submit',
+  'master',
+  'worker',
+  'cluster',
+  'jobs',
+  'status',
+  'logs',
+  'cancel',
+  'result',
+  'certs',
+  'preprocess',
+  'build',
+  'cast',
+  'relate',
+  'demo',
+];
 const EXIT = { failed: 1, badCall: 2, interrupted: 130 };
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));

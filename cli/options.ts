@@ -1,7 +1,10 @@
 // Flags that several commands share, and parsers for their values.
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { formatBytes, GIB, KIB, MAX_REDUCERS, MIB } from '../framework/limits.js';
+import type { Tuning } from '../framework/driver/plan-job.js';
+import { formatBytes, GIB, KIB, MAX_REDUCERS, MAX_SKIPPED_RECORDS, MIB } from '../framework/limits.js';
 import { MIN_MEMORY_BYTES } from '../framework/worker/budget.js';
+import { addSettings } from './settings.js';
 
 export const WORKER_MEMORY_BYTES = 1512 * MIB;
 
@@ -27,12 +30,31 @@ export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
 
-export function memoryOption(fallback: string): Option {
-  return new Option('--memory <size>', `a worker's memory (default: ${fallback})`).argParser(size(MIN_MEMORY_BYTES));
+/** Gives milliseconds. */
+export function seconds(text: string): number {
+  if (Number(text) >= 0.5 && Number(text) <= 1e6) return Math.round(Number(text) * 1000);
+  throw new InvalidArgumentError('It must be a number of seconds, from 0.5.');
 }
 
-export function masterOption(): Option {
-  return new Option('--master <host:port>', "the master's address");
+export function memoryOption(fallback: string): Option {
+  return new Option('--memory <size>', `the cap on a worker and its tasks together (default: ${fallback})`).argParser(
+    size(MIN_MEMORY_BYTES),
+  );
+}
+
+export function slotsOption(): Option {
+  return new Option(
+    '--slots <n>',
+    "a worker's tasks at a time (default: one a core, as far as the memory goes)",
+  ).argParser(integer(1, 1024));
+}
+
+export function masterOption(fallback?: string): Option {
+  return new Option('--master <host:port>', `the master's address${fallback ? ` (default: ${fallback})` : ''}`);
+}
+
+export function tlsOption(): Option {
+  return new Option('--tls <dir>', "the folder of the cluster's certificates");
 }
 
 export function jsonOption(): Option {
@@ -42,13 +64,36 @@ export function jsonOption(): Option {
 export interface RunnerFlags {
   readonly runner?: 'inline' | 'local' | 'cluster';
   readonly master?: string;
+  readonly tls?: string;
   readonly memory?: number;
+  readonly slots?: number;
   readonly reducers?: number;
   readonly splitSize?: number;
   readonly sortBuffer?: number;
   readonly maxAttempts?: number;
+  /** In milliseconds. */
+  readonly taskTimeout?: number;
+  readonly skipBadRecords?: number;
   readonly quiet?: boolean;
   readonly json?: boolean;
+}
+
+export function tuningOf({
+  reducers,
+  splitSize,
+  sortBuffer,
+  maxAttempts,
+  taskTimeout,
+  skipBadRecords,
+}: RunnerFlags): Tuning {
+  return {
+    reducers,
+    splitBytes: splitSize,
+    sortBufferBytes: sortBuffer,
+    maxAttempts,
+    taskTimeoutMs: taskTimeout,
+    skipLimit: skipBadRecords,
+  };
 }
 
 export function addTuningOptions(command: Command): Command {
@@ -61,6 +106,12 @@ export function addTuningOptions(command: Command): Command {
     .option('--split-size <size>', 'input for one map task (default: 1M to 64M, by the size of the input)', size(1))
     .option('--sort-buffer <size>', 'the most that a task sorts before it spills (default: by the memory)', size(KIB))
     .option('--max-attempts <n>', 'tries for each task (default: 4)', integer(1, 1000))
+    .option('--task-timeout <seconds>', 'stop an attempt that makes no progress for this long (default: 600)', seconds)
+    .option(
+      '--skip-bad-records <n>',
+      'set aside up to this many records that fail, in each job (default: 0)',
+      integer(0, MAX_SKIPPED_RECORDS),
+    )
     .option('--quiet', 'show no progress');
 }
 
@@ -72,8 +123,9 @@ export function addRunnerOptions(command: Command, fallback = 'local, or cluster
       new Option('--runner <name>', `where jobs run (default: ${fallback})`).choices(['inline', 'local', 'cluster']),
     )
     .addOption(masterOption())
-    .addOption(memoryOption('1512M on a cluster, else by the machine'));
-  return addTuningOptions(command);
+    .addOption(memoryOption('1512M on a cluster, else by the machine'))
+    .addOption(slotsOption());
+  return addTuningOptions(addSettings(command, [tlsOption()]));
 }
 
 export function example(...lines: string[]): string {

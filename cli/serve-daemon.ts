@@ -1,25 +1,79 @@
-import type { Daemon } from '../node-daemon/daemon.js';
+// What the `master` and `worker` commands have in common.
+import { resolve } from 'node:path';
+import { Option } from 'commander';
+import type { Daemon, DaemonOptions } from '../node-daemon/daemon.js';
+import { tlsOption } from './options.js';
 import { printResult } from './output/streams.js';
 
-/** Tells the user, and the command that launched this daemon, that it is ready. */
-export function announce(role: string, address: string): void {
-  printResult(`${role} ready at ${address}`);
-  if (process.connected) process.send?.(address);
+export interface DaemonFlags {
+  readonly state: string;
+  readonly tls?: string;
+  readonly insecure?: boolean;
+  readonly metrics?: string;
+  readonly logLevel: string;
 }
 
-/** Runs a daemon until a signal stops it. */
-export async function serveDaemon(start: () => Promise<Daemon>): Promise<void> {
-  const told = new Promise<void>((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve());
-    if (!process.env.TROUPE_ENDS_WITH_PARENT) return;
-    if (process.connected) process.on('disconnect', resolve);
-    else resolve();
+export function daemonOptions(): Option[] {
+  return [
+    new Option('--state <dir>', 'a folder of its own'),
+    tlsOption(),
+    new Option('--insecure', 'allow listening beyond loopback without TLS'),
+    new Option('--metrics <host:port>', 'serve Prometheus metrics here'),
+    new Option('--log-level <level>', 'the least level of the JSON log on stderr')
+      .choices(['debug', 'info', 'warn', 'error'])
+      .default('info'),
+  ];
+}
+
+/** Whether this daemon was launched for one run of another command, and must not outlive it. */
+export function endsWithParent(): boolean {
+  return Boolean(process.env.TROUPE_ENDS_WITH_PARENT);
+}
+
+/** Runs a daemon. SIGTERM drains it; SIGINT, or a second SIGTERM, stops it at once. */
+export async function serveDaemon(
+  role: string,
+  flags: DaemonFlags,
+  start: (options: DaemonOptions) => Promise<Daemon>,
+): Promise<void> {
+  let daemon: Daemon | undefined;
+  const stopped = new Promise<void>((stop) => {
+    let draining = false;
+    process.on('SIGINT', () => stop());
+    process.on('SIGTERM', () => {
+      if (draining || daemon === undefined) stop();
+      else daemon.drain();
+      draining = true;
+    });
+    if (endsWithParent() && !process.connected) stop();
+    if (endsWithParent()) process.on('disconnect', stop);
   });
-  const daemon = await start();
+  const [{ daemonLog }, { ensureToken }] = await Promise.all([
+    import('../node-daemon/log.js'),
+    import('../node-daemon/rpc/token.js'),
+  ]);
+  let announced = false;
+  const options: DaemonOptions = {
+    state: resolve(flags.state),
+    insecure: flags.insecure ?? false,
+    access: { token: ensureToken(), tls: flags.tls },
+    log: daemonLog(role, flags.logLevel),
+    onReady(address) {
+      if (announced) return;
+      announced = true;
+      printResult(`${role} ready at ${address}`);
+      if (process.connected) process.send?.(address);
+    },
+  };
+  daemon = await start(options);
+  daemon.ended.catch(() => {});
   try {
-    await Promise.race([told, daemon.failed]);
+    if (flags.metrics) {
+      const { serveMetrics } = await import('../node-daemon/metrics.js');
+      options.log.info({ url: await serveMetrics(flags.metrics, daemon.metrics, options) }, 'serving metrics');
+    }
+    await Promise.race([stopped, daemon.ended]);
   } finally {
     await daemon.stop();
-    if (process.connected) process.disconnect();
   }
 }

@@ -5,7 +5,8 @@ import { TroupeError } from '../framework/errors.js';
 import { withScratchFolder } from '../framework/runners/abandoned.js';
 import type { Runner } from '../framework/runners/runner.js';
 import { defaultMemoryBytes } from '../framework/worker/budget.js';
-import { type RunnerFlags, WORKER_MEMORY_BYTES } from './options.js';
+import type { Access } from '../node-daemon/rpc/channel.js';
+import { type RunnerFlags, tuningOf, WORKER_MEMORY_BYTES } from './options.js';
 import { ProgressDisplay } from './output/progress.js';
 
 const ONE_RUN_WORKERS = 3;
@@ -23,11 +24,9 @@ export function withSession<T>(flags: RunnerFlags, work: (session: Session) => P
 
   return withScratchFolder(async (scratch) => {
     const observer = new ProgressDisplay(flags.quiet ?? false);
-    const runner = await openRunner(kind, flags, scratch, observer);
-    const { reducers, splitSize, sortBuffer, maxAttempts } = flags;
-    const tuning = { reducers, splitBytes: splitSize, sortBufferBytes: sortBuffer, maxAttempts };
+    const runner = await openRunner(kind, flags, scratch, observer, interrupted);
     try {
-      return await work({ runner, observer, tuning, scratch, signal: interrupted.signal });
+      return await work({ runner, observer, tuning: tuningOf(flags), scratch, signal: interrupted.signal });
     } catch (error) {
       interrupted.signal.throwIfAborted();
       throw error;
@@ -45,17 +44,30 @@ async function openRunner(
   flags: RunnerFlags,
   scratch: string,
   display: ProgressDisplay,
+  interrupted: AbortController,
 ): Promise<Runner> {
   if (kind !== 'cluster') {
     const { inlineRunner, localRunner } = await import('../framework/runners/in-process.js');
-    const options = { folder: join(scratch, 'worker'), memoryBytes: flags.memory ?? defaultMemoryBytes() };
+    const options = {
+      folder: join(scratch, 'worker'),
+      memoryBytes: flags.memory ?? defaultMemoryBytes(),
+      slots: flags.slots,
+    };
     return kind === 'inline' ? inlineRunner(options) : localRunner(options);
   }
-  const loading = import('../node-daemon/cluster-runner.js');
+  const loading = Promise.all([
+    import('../node-daemon/client/cluster-runner.js'),
+    import('../node-daemon/client/master-client.js'),
+  ]);
+  const runnerFor = async (address: string, access: Access): Promise<Runner> => {
+    const [{ ClusterRunner }, { MasterClient }] = await loading;
+    return new ClusterRunner(new MasterClient(address, access));
+  };
   if (flags.master) {
-    if (flags.memory) display.onPrint('--memory has no effect on a running cluster: each worker keeps its own.');
+    if (flags.memory || flags.slots)
+      display.onPrint('--memory and --slots have no effect on a running cluster: each worker keeps its own.');
     const { readToken } = await import('../node-daemon/rpc/token.js');
-    return new (await loading).ClusterRunner(flags.master, { token: readToken() });
+    return runnerFor(flags.master, { token: readToken(), tls: flags.tls });
   }
   const { launchCluster } = await import('./launch.js');
   const token = randomBytes(32).toString('base64url');
@@ -63,13 +75,16 @@ async function openRunner(
     folder: join(scratch, 'cluster'),
     workers: ONE_RUN_WORKERS,
     memoryBytes: flags.memory ?? WORKER_MEMORY_BYTES,
+    slots: flags.slots,
     listen: '127.0.0.1:0',
     token,
     detached: false,
+    // Nothing would start them again.
+    onLost: (what) => interrupted.abort(new TroupeError('unavailable', `${what} of this run's cluster died`)),
   });
   const { address } = cluster.daemons[0];
   display.note(`Started a master at ${address} and ${ONE_RUN_WORKERS} workers.`);
-  const runner = new (await loading).ClusterRunner(address, { token });
+  const runner = await runnerFor(address, { token });
   return {
     run: (plan, bundle, watcher) => runner.run(plan, bundle, watcher),
     async close() {

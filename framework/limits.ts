@@ -9,6 +9,9 @@ export const MAX_BUNDLE_BYTES = 32 * MIB;
 /** Records are stored and sent in blocks of about this size. */
 export const BLOCK_BYTES = 256 * KIB;
 export const MAX_REDUCERS = 10_000;
+/** Tasks in one job, which bounds what its master holds. */
+export const MAX_TASKS = 1_000_000;
+export const MAX_SKIPPED_RECORDS = 50_000;
 /** Distinct counter names in one task. */
 export const MAX_COUNTERS = 1000;
 
@@ -21,4 +24,9 @@ export function formatBytes(bytes: number): string {
     if (bytes >= 10 * size || (bytes >= size && bytes % size === 0)) return `${Math.round(bytes / size)}${unit}`;
   }
   return `${bytes} bytes`;
+}
+
+/** The nearest whole number at or below `value` that lies within the bounds. */
+export function clamp(value: number, least: number, most: number): number {
+  return Math.floor(Math.max(least, Math.min(most, value)));
 }

@@ -7,6 +7,8 @@ export interface InputFile {
   path: string;
   size: number;
   mtimeMs: number;
+  /** With the size and the time, this tells the very same file from a namesake on another machine. */
+  identity: string;
   gzip: boolean;
   /** A table's header line. */
   header: string;
@@ -36,6 +38,8 @@ export interface JobCode {
   sides: SideFiles[];
   /** The most bytes that a task sorts before it spills; 0 leaves it to the worker's memory. */
   sortBufferBytes: number;
+  /** How long a task may go without progress. */
+  taskTimeoutMs: number;
 }
 
 export interface JobPlan {
@@ -47,6 +51,8 @@ export interface JobPlan {
   output: string;
   overwrite: boolean;
   maxAttempts: number;
+  /** How many bad records the whole job may set aside. */
+  skipLimit: number;
 }
 
 /** Whole lines of a gzipped file, inflated onto a worker's disk. */
@@ -92,13 +98,15 @@ export interface Assignment {
   /** How many partitions the task's records go to; 0 in the last step, which writes `outputFile`. */
   partitions: number;
   outputFile: string;
+  /** How many bad records the attempt may set aside. It is 0 until the task has failed on one. */
+  skipLimit: number;
 }
 
 export type Counters = Record<string, number>;
 
 export interface Failure {
   /** `fetch`: another worker's data cannot be had. `data` and `usage`: another attempt would fail the same way. */
-  kind: 'job' | 'data' | 'usage' | 'crash' | 'fetch' | 'system' | 'cancelled';
+  kind: 'job' | 'data' | 'usage' | 'crash' | 'timeout' | 'memory' | 'fetch' | 'system' | 'cancelled';
   message: string;
   /** The place in the user's code, with its line of source. */
   source: string;
@@ -117,11 +125,24 @@ export function failureOf(kind: Failure['kind'], message: string, details: Parti
   return { kind, message, source: '', record: '', file: '', offset: 0, line: 0, stack: '', worker: '', ...details };
 }
 
+export function tooManyBadRecords(limit: number): string {
+  return `there are more bad records than the ${limit} that may be skipped`;
+}
+
+/** A line of input, or a reducer's key, that the job failed on and went past. */
+export interface SkippedRecord {
+  cause: string;
+  file: string;
+  offset: number;
+  /** As JSON; empty for a line. */
+  key: string;
+}
+
 /** What a worker says of an attempt. */
 export type AttemptReport =
-  | { type: 'progress'; attempt: string; fraction: number; status: string }
+  | { type: 'progress'; attempt: string; fraction: number; status: string; inputBytes: number }
   | { type: 'piece_ready'; attempt: string; piece: Piece }
-  | { type: 'finished'; attempt: string; counters: Counters }
+  | { type: 'finished'; attempt: string; counters: Counters; skipped: SkippedRecord[] }
   | { type: 'failed'; attempt: string; failure: Failure };
 
 export interface StepStatus {
@@ -133,6 +154,13 @@ export interface StepStatus {
   status: string;
 }
 
+/** Since the job started, or since its master last did. */
+export interface AttemptCounts {
+  started: number;
+  failed: number;
+  backups: number;
+}
+
 export interface JobStatus {
   id: string;
   name: string;
@@ -140,8 +168,28 @@ export interface JobStatus {
   steps: StepStatus[];
   counters: Counters;
   failure: Failure | null;
+  attempts: AttemptCounts;
 }
+
+/** A step in a job's progress that outlasts its master. A task is named by its step, index and sequence. */
+export type Fact =
+  | { type: 'piece_cut'; index: number; piece: Piece }
+  | {
+      type: 'task_done';
+      step: number;
+      index: number;
+      sequence: number;
+      output: OutputLocation;
+      counters: Counters;
+      skipped: SkippedRecord[];
+    };
 
 export function addCounters(totals: Map<string, number>, counters: Readonly<Counters>): void {
   for (const [name, count] of Object.entries(counters)) totals.set(name, (totals.get(name) ?? 0) + count);
+}
+
+/** A job's inputs and side inputs, each once. */
+export function filesOf({ inputs, code }: JobPlan): InputFile[] {
+  const files = [...inputs.map(({ file }) => file), ...code.sides.flatMap((side) => side.files)];
+  return [...new Map(files.map((file) => [file.name, file])).values()];
 }

@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { bundleIdOf } from '../framework/driver/bundle.js';
 import { TroupeError } from '../framework/errors.js';
+import { touch } from './sweep.js';
 
 /** Bundles in a folder, each under the hash of its code. */
 export class BundleStore {
-  constructor(private readonly folder: string) {
+  constructor(readonly folder: string) {
     mkdirSync(folder, { recursive: true });
   }
 
@@ -16,16 +17,15 @@ export class BundleStore {
     return join(this.folder, `${id}.mjs`);
   }
 
-  has(id: string): boolean {
-    return existsSync(this.pathOf(id));
+  has(id: string): Promise<boolean> {
+    return touch(this.pathOf(id));
   }
 
-  async put(code: Buffer): Promise<string> {
+  async put(code: Buffer): Promise<void> {
     const id = bundleIdOf(code);
-    if (this.has(id)) return id;
+    if (await this.has(id)) return;
     const draft = join(this.folder, randomUUID());
     await writeFile(draft, code, { flush: true });
     await rename(draft, this.pathOf(id));
-    return id;
   }
 }

@@ -1,16 +1,17 @@
+import { existsSync } from 'node:fs';
 import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { type PipelineResult, runPipeline } from '../framework/driver/pipeline-flow.js';
+import { loadProgram } from '../framework/driver/program.js';
 import type { JobSummary, Session } from '../framework/driver/run-job.js';
-import { runProgram } from '../framework/driver/run-program.js';
+import { collectSkipped } from '../framework/driver/run-program.js';
 import { systemCodeOf, TroupeError } from '../framework/errors.js';
-import { ownerMark, removeAbandoned } from '../framework/runners/abandoned.js';
+import { SKIPPED_FILE } from '../framework/runners/commit.js';
 import { syncFolder } from '../framework/runners/staged-folder.js';
 import { castingProgram, findDumps, findTable, type PreprocessOptions } from './dumps.js';
 import { findModel, loadModel, type ModelFiles } from './encoders/model-files.js';
 import { type EncoderName, INDEX_FILE, type IndexMeta } from './index/casting-index.js';
 import { writeIndex } from './index/write-index.js';
-
-const WORK_PREFIX = '.build-';
 
 export interface BuildOptions extends PreprocessOptions {
   readonly index: string;
@@ -35,33 +36,41 @@ export async function buildIndex(
   // A folder with the wrong files is better found now than after the preprocessing.
   if (model?.folder) await loadModel(model.paths);
 
+  const work = resolve(index, '.partial');
   const created = await mkdir(index, { recursive: true }).catch((error) => {
     throw new TroupeError('usage', `${index}: this cannot be the index's folder (${systemCodeOf(error)})`);
   });
-  await removeAbandoned(index, WORK_PREFIX);
-  // Beside the index, where the workers of a cluster can write too.
-  const work = join(index, `${WORK_PREFIX}${ownerMark()}`);
+  const publish = async (result: PipelineResult): Promise<{ meta: IndexMeta; jobs: JobSummary[] }> => {
+    const [draft, skipped] = [INDEX_FILE, SKIPPED_FILE].map((name) => join(work, name));
+    try {
+      const meta = await writeIndex((table) => result.outputs.get(table) as string, draft, encoder, markOf(model));
+      requireUsable(meta, options, plots);
+      session.signal.throwIfAborted();
+      await collectSkipped(result, skipped);
+      await rename(draft, join(index, INDEX_FILE));
+      await (existsSync(skipped)
+        ? rename(skipped, join(index, SKIPPED_FILE))
+        : rm(join(index, SKIPPED_FILE), { force: true }));
+      await syncFolder(index);
+      return { meta, jobs: result.jobs };
+    } finally {
+      for (const file of [draft, skipped]) await rm(file, { force: true });
+    }
+  };
+  const request = {
+    inputs: { ...dumps, plots: plots === undefined ? [] : [plots] },
+    sides: { model: model?.paths ?? [] },
+    params: { minVotes, credits, encoder },
+  };
   try {
-    const tables = join(work, 'tables');
-    const jobs = await runProgram(
-      castingProgram('index-tables'),
-      {
-        inputs: { ...dumps, plots: plots === undefined ? [] : [plots] },
-        sides: { model: model?.paths ?? [] },
-        params: { minVotes, credits, encoder },
-        output: tables,
-        overwrite: false,
-      },
+    return await runPipeline(
+      await loadProgram(castingProgram('index-tables'), session.scratch),
+      request,
+      work,
       session,
+      publish,
     );
-    const meta = await writeIndex(tables, join(work, INDEX_FILE), encoder, markOf(model));
-    requireUsable(meta, options, plots);
-    session.signal.throwIfAborted();
-    await rename(join(work, INDEX_FILE), join(index, INDEX_FILE));
-    await syncFolder(index);
-    return { meta, jobs };
   } finally {
-    await rm(work, { recursive: true, force: true });
     // Succeeds only if the build failed, and left the folder empty.
     if (created) await rmdir(index).catch(() => {});
   }

@@ -6,13 +6,14 @@ import { addRunnerOptions, example, jsonOption, type RunnerFlags } from '../opti
 import { printJson, printResult } from '../output/streams.js';
 
 async function build(flags: BuildOptions & RunnerFlags): Promise<void> {
-  const [{ withSession }, { buildIndex }, { formatJobs }, { describeIndex }] = await Promise.all([
+  const [{ withSession }, { buildIndex }, { formatJobs, warnOfSkipped }, { describeIndex }] = await Promise.all([
     import('../session.js'),
     import('../../search/build.js'),
     import('../output/summary.js'),
     import('../output/casting.js'),
   ]);
   const { meta, jobs } = await withSession(flags, (session) => buildIndex(flags, session));
+  warnOfSkipped(flags.index, jobs);
   if (flags.json) printJson({ index: resolve(flags.index), encoder: meta.encoder, ...meta.counts, jobs });
   else printResult(`${formatJobs(jobs)}\n\n${describeIndex(meta)}\nThe index is in ${flags.index}`);
 }

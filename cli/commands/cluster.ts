@@ -4,7 +4,7 @@ import { type Command, Option } from 'commander';
 import { TroupeError } from '../../framework/errors.js';
 import { defaultClusterFolder, forgetCluster, recordCluster, runningDaemons, stillRuns } from '../cluster-record.js';
 import type { LaunchedDaemon } from '../launch.js';
-import { example, integer, jsonOption, memoryOption, WORKER_MEMORY_BYTES } from '../options.js';
+import { example, integer, jsonOption, memoryOption, slotsOption, WORKER_MEMORY_BYTES } from '../options.js';
 import { printJson, printResult } from '../output/streams.js';
 
 const STOP_TIMEOUT_MS = 15_000;
@@ -14,7 +14,7 @@ interface Flags {
   readonly json?: boolean;
 }
 
-async function up(flags: Flags & { workers: number; memory?: number; listen: string }): Promise<void> {
+async function up(flags: Flags & { workers: number; memory?: number; slots?: number; listen: string }): Promise<void> {
   const folder = resolve(flags.state ?? defaultClusterFolder());
   if (runningDaemons(folder).length > 0)
     throw new TroupeError('usage', 'a cluster is up already; stop it with `troupe cluster down`');
@@ -23,10 +23,11 @@ async function up(flags: Flags & { workers: number; memory?: number; listen: str
     import('../../node-daemon/rpc/token.js'),
     import('../output/table.js'),
   ]);
-  const { workers, listen, memory = WORKER_MEMORY_BYTES } = flags;
+  const { workers, slots, listen, memory = WORKER_MEMORY_BYTES } = flags;
   const { daemons } = await launchCluster({
     folder,
     workers,
+    slots,
     listen,
     memoryBytes: memory,
     token: ensureToken(),
@@ -74,6 +75,7 @@ export function register(program: Command): void {
     .description('start the daemons in the background')
     .option('--workers <n>', 'how many workers', integer(1, 64), 3)
     .addOption(memoryOption('1512M'))
+    .addOption(slotsOption())
     .option('--listen <host:port>', "the master's address; port 0 picks a free one", '127.0.0.1:0')
     .addOption(state)
     .addOption(jsonOption())

@@ -1,37 +1,36 @@
-import type { Command } from 'commander';
-import { example } from '../options.js';
-import { announce, serveDaemon } from '../serve-daemon.js';
+import { type Command, Option } from 'commander';
+import { DEFAULT_TIMEOUT_MS } from '../../node-daemon/rpc/heartbeat.js';
+import { example, seconds } from '../options.js';
+import { type DaemonFlags, daemonOptions, endsWithParent, serveDaemon } from '../serve-daemon.js';
+import { addSettings } from '../settings.js';
 
-interface Flags {
+interface Flags extends DaemonFlags {
   readonly listen: string;
-  readonly state: string;
-  readonly insecure?: boolean;
+  readonly workerTimeout?: number;
 }
 
 export function register(program: Command): void {
-  program
-    .command('master')
-    .description("run a cluster's master until it is stopped")
-    .option('--listen <host:port>', 'where clients and workers reach it; port 0 picks a free one', '127.0.0.1:7070')
-    .requiredOption('--state <dir>', 'a folder of its own')
-    .option('--insecure', 'allow listening beyond loopback without encryption')
+  const settings = [
+    new Option('--listen <host:port>', 'where clients and workers reach it; port 0 picks a free one').default(
+      '127.0.0.1:7070',
+    ),
+    new Option(
+      '--worker-timeout <seconds>',
+      `give up on a worker that is silent this long (default: ${DEFAULT_TIMEOUT_MS / 1000})`,
+    ).argParser(seconds),
+    ...daemonOptions(),
+  ];
+  addSettings(program.command('master').description("run a cluster's master until it is stopped"), settings, ['state'])
     .addHelpText('after', example('troupe master --listen 127.0.0.1:7070 --state /var/lib/troupe/master'))
-    .action(({ listen, state, insecure = false }: Flags) =>
-      serveDaemon(async () => {
-        const [{ startMaster }, { daemonLog }, { ensureToken }] = await Promise.all([
-          import('../../node-daemon/master/master.js'),
-          import('../../node-daemon/log.js'),
-          import('../../node-daemon/rpc/token.js'),
-        ]);
-        const master = await startMaster({
-          listen,
-          state,
-          insecure,
-          access: { token: ensureToken() },
-          log: daemonLog('master'),
+    .action((flags: Flags) =>
+      serveDaemon('master', flags, async (options) => {
+        const { startMaster } = await import('../../node-daemon/master/master.js');
+        return startMaster({
+          ...options,
+          listen: flags.listen,
+          workerTimeoutMs: flags.workerTimeout ?? DEFAULT_TIMEOUT_MS,
+          oneRun: endsWithParent(),
         });
-        announce('master', master.address);
-        return master;
       }),
     );
 }

@@ -1,15 +1,44 @@
 import type { Command } from 'commander';
+import { TroupeError } from '../../framework/errors.js';
+import { addClientOptions, openMaster } from '../client.js';
 import { masterAddress } from '../cluster-record.js';
-import { addJobArguments, type JobFlags, runFromFlags } from '../job-arguments.js';
-import { addTuningOptions, example, masterOption } from '../options.js';
+import { addJobArguments, fileOf, type JobFlags, requestOf, runAndSummarise } from '../job-arguments.js';
+import { addTuningOptions, example, tuningOf } from '../options.js';
+import { printJson, printNote, printResult } from '../output/streams.js';
+
+async function detach(job: string, flags: JobFlags): Promise<void> {
+  const [master, { withScratchFolder }, { prepareProgram }, { submitJob }] = await Promise.all([
+    openMaster(flags),
+    import('../../framework/runners/abandoned.js'),
+    import('../../framework/driver/run-program.js'),
+    import('../../node-daemon/client/transfers.js'),
+  ]);
+  const id = await withScratchFolder(async (scratch) => {
+    const { program, plan } = await prepareProgram(fileOf(job), requestOf(flags), tuningOf(flags), scratch);
+    if (plan === undefined)
+      throw new TroupeError(
+        'usage',
+        'a pipeline cannot be detached, as this command drives it; run it under nohup, and run it again to resume',
+      );
+    return submitJob(master, plan, program.bundle, { say: printNote });
+  });
+  if (flags.json) printJson({ id });
+  else printResult(id);
+}
 
 export function register(program: Command): void {
-  addTuningOptions(
-    addJobArguments(program.command('submit').description('run a job or a pipeline on a running cluster')),
-  )
-    .addOption(masterOption().env('TROUPE_MASTER'))
+  const command = addJobArguments(
+    program.command('submit').description('run a job or a pipeline on a running cluster'),
+  );
+  addTuningOptions(addClientOptions(command.option('--detach', "print the job's id and leave it running")))
     .addHelpText('after', example('troupe submit count.ts --master 127.0.0.1:7070 --input books/ --output counts'))
-    .action((job: string, flags: JobFlags) =>
-      runFromFlags(job, { ...flags, runner: 'cluster', master: masterAddress(flags.master) }),
-    );
+    .action((job: string, flags: JobFlags & { detach?: boolean }) => {
+      if (flags.detach) return detach(job, flags);
+      const target = {
+        runner: 'cluster',
+        master: masterAddress(flags.master),
+        tls: flags.master === undefined ? undefined : flags.tls,
+      } as const;
+      return runAndSummarise(fileOf(job), requestOf(flags), { ...flags, ...target });
+    });
 }

@@ -1,46 +1,40 @@
-import { resolve } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { budgetOf } from '../../framework/worker/budget.js';
-import { example, integer, masterOption, memoryOption, WORKER_MEMORY_BYTES } from '../options.js';
-import { announce, serveDaemon } from '../serve-daemon.js';
+import { example, masterOption, memoryOption, slotsOption, WORKER_MEMORY_BYTES } from '../options.js';
+import { type DaemonFlags, daemonOptions, serveDaemon } from '../serve-daemon.js';
+import { addSettings } from '../settings.js';
 
-interface Flags {
+interface Flags extends DaemonFlags {
   readonly master: string;
-  readonly listen: string;
-  readonly state: string;
+  readonly listen?: string;
+  readonly advertise?: string;
   readonly memory?: number;
   readonly slots?: number;
-  readonly insecure?: boolean;
 }
 
 export function register(program: Command): void {
-  program
-    .command('worker')
-    .description("run one of a cluster's workers until it is stopped")
-    .addOption(masterOption().env('TROUPE_MASTER').makeOptionMandatory())
-    .requiredOption('--state <dir>', 'a folder of its own, with room for spills')
-    .addOption(memoryOption('1512M'))
-    .option('--slots <n>', 'tasks at a time (default: one a core, as far as the memory goes)', integer(1, 1024))
-    .option('--listen <host:port>', 'where other workers reach it; port 0 picks a free one', '127.0.0.1:0')
-    .option('--insecure', 'allow listening beyond loopback without encryption')
+  const settings = [
+    masterOption(),
+    memoryOption('1512M'),
+    slotsOption(),
+    new Option(
+      '--listen <host:port>',
+      'where it serves other workers (default: a free port, on the address that leads to the master)',
+    ),
+    new Option('--advertise <host[:port]>', 'where other workers reach it, if not where it listens'),
+    ...daemonOptions(),
+  ];
+  addSettings(program.command('worker').description("run one of a cluster's workers until it is stopped"), settings, [
+    'master',
+    'state',
+  ])
     .addHelpText('after', example('troupe worker --master 127.0.0.1:7070 --state /var/lib/troupe/worker --memory 2G'))
-    .action(({ master, listen, state, memory = WORKER_MEMORY_BYTES, slots, insecure = false }: Flags) =>
-      serveDaemon(async () => {
-        const [{ startWorker }, { daemonLog }, { ensureToken }] = await Promise.all([
-          import('../../node-daemon/worker/worker-daemon.js'),
-          import('../../node-daemon/log.js'),
-          import('../../node-daemon/rpc/token.js'),
-        ]);
-        return startWorker({
-          master,
-          listen,
-          insecure,
-          state: resolve(state),
-          budget: budgetOf(memory, slots),
-          access: { token: ensureToken() },
-          log: daemonLog('worker'),
-          onJoined: (address) => announce('worker', address),
-        });
-      }),
-    );
+    .action((flags: Flags) => {
+      const { master, listen, advertise, memory = WORKER_MEMORY_BYTES, slots } = flags;
+      const budget = budgetOf(memory, slots);
+      return serveDaemon('worker', flags, async (options) => {
+        const { startWorker } = await import('../../node-daemon/worker/worker-daemon.js');
+        return startWorker({ ...options, master, listen, advertise, budget });
+      });
+    });
 }

@@ -8,6 +8,7 @@ const NAME_WIDTH = 16;
 /** Work shorter than this shows no bar in a log. */
 const LOG_AFTER_MS = 1000;
 const LOG_INTERVAL_MS = 10_000;
+const MAX_RETRY_NOTES = 10;
 
 /** A bar for each step on stderr: redrawn in place on a terminal, and now and then in a log. */
 export class ProgressDisplay implements Observer {
@@ -16,6 +17,7 @@ export class ProgressDisplay implements Observer {
     process.stderr.isTTY && process.env.TERM !== 'dumb'
       ? createLogUpdate(process.stderr, { showCursor: true })
       : undefined;
+  private readonly retries = new Set<string>();
   private loggedAt = performance.now();
 
   constructor(private readonly quiet: boolean) {}
@@ -42,6 +44,11 @@ export class ProgressDisplay implements Observer {
     this.draw();
   }
 
+  /** Each cause is shown once, and only the first few. */
+  onRetry(line: string): void {
+    if (this.retries.size < MAX_RETRY_NOTES && !this.retries.has(line) && this.retries.add(line)) this.note(line);
+  }
+
   /** A line of progress that is not a bar. */
   note(line: string): void {
     if (!this.quiet) this.onPrint(line);
@@ -66,7 +73,7 @@ export class ProgressDisplay implements Observer {
   }
 }
 
-function barsOf({ name, steps }: JobStatus, elapsedMs: number): string[] {
+export function barsOf({ name, steps }: JobStatus, elapsedMs: number): string[] {
   return steps.map((step, index) => {
     const label = index === 0 ? 'map' : steps.length === 2 ? 'reduce' : `reduce ${index}`;
     const time = index === 0 ? `${(elapsedMs / 1000).toFixed(1)} s` : '';

@@ -1,9 +1,10 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { JobSummary } from '../../framework/driver/run-job.js';
 import { formatBytes } from '../../framework/limits.js';
 import { addCounters } from '../../framework/plan.js';
+import { SKIPPED_FILE } from '../../framework/runners/commit.js';
 import { COUNTER } from '../../framework/task/protocol.js';
-import { printJson, printResult } from './streams.js';
+import { printJson, printNote, printResult } from './streams.js';
 import { formatCount, formatTable } from './table.js';
 
 /** What each job read, wrote and counted. */
@@ -26,7 +27,17 @@ export function formatJobs(jobs: readonly JobSummary[]): string {
   return tables.join('\n\n');
 }
 
+/** Warns of records that were set aside in a folder. */
+export function warnOfSkipped(folder: string, jobs: readonly JobSummary[]): void {
+  const skipped = jobs.reduce((sum, { counters }) => sum + (counters[COUNTER.skippedRecords] ?? 0), 0);
+  if (skipped > 0)
+    printNote(
+      `${formatCount(skipped)} bad ${skipped === 1 ? 'record is' : 'records are'} set aside in ${join(folder, SKIPPED_FILE)}`,
+    );
+}
+
 export function printSummary(output: string, jobs: readonly JobSummary[], json: boolean | undefined): void {
+  warnOfSkipped(output, jobs);
   if (!json) {
     printResult(`${formatJobs(jobs)}\n\nThe output is in ${output}`);
     return;

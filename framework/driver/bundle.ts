@@ -32,7 +32,7 @@ export async function bundleProgram(file: string, folder: string): Promise<Bundl
   const entry = resolve(file);
   if (!(await stat(entry).catch(() => undefined))?.isFile())
     throw new TroupeError('usage', `${file}: no such job file`);
-  const { build } = await import('esbuild');
+  const { build, stop } = await import('esbuild');
   const { outputFiles } = await build({
     stdin: {
       contents: `import * as file from ${JSON.stringify(entry)};
@@ -57,9 +57,11 @@ export async function bundleProgram(file: string, folder: string): Promise<Bundl
       __filename: JSON.stringify(entry),
     },
     plugins: [troupeImports],
-  }).catch((error: Error) => {
-    throw 'errors' in error ? compileError(error as BuildFailure) : error;
-  });
+  })
+    .catch((error: Error) => {
+      throw 'errors' in error ? compileError(error as BuildFailure) : error;
+    })
+    .finally(stop);
   const code = outputFiles[0].contents;
   if (code.length > MAX_BUNDLE_BYTES) {
     throw new TroupeError(

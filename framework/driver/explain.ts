@@ -7,6 +7,7 @@ export function errorFor(subject: string, failure: Failure): TroupeError {
   if (kind === 'cancelled') return new TroupeError('cancelled', `${subject} was cancelled`);
   const place = file && (line > 0 ? `${file}:${line}` : `${file}, at byte ${failure.offset}`);
   const lines = [`${subject} failed: ${kind === 'data' && place ? `${place}: ` : ''}${message}`];
+  if (kind === 'timeout') lines[0] += '; if it is only slow, raise --task-timeout or call task.status()';
   if (source) lines.push(`  at ${source.replace('\n', '\n    ')}`);
   if (kind !== 'data' && (place || record)) lines.push(`  on ${place || record}`);
   if (place && record) lines.push(`    ${record}`);

@@ -1,63 +1,74 @@
 import { setMaxListeners } from 'node:events';
-import { mkdir, rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import { type JobDefinition, UNTAGGED } from '../api/definition.js';
 import { definitionOf } from '../api/job.js';
 import type { Flow, JobResult, LoopOptions, LoopResult, Pipeline, RunOptions, Source } from '../api/pipeline.js';
 import type { FreeParams } from '../api/types.js';
 import { isTroupeError, TroupeError } from '../errors.js';
-import { StagedFolder } from '../runners/staged-folder.js';
 import { failureFrom } from '../task/failure.js';
+import { Checkpoints } from './checkpoints.js';
 import { errorFor } from './explain.js';
 import { flagFor, type JobRequest, type PathsByName } from './plan-job.js';
 import type { Program } from './program.js';
 import { type JobSummary, planFor, runJob, type Session } from './run-job.js';
 
-const TEMPORARY = '_temporary';
 const DEFAULT_MAX_ROUNDS = 100;
 
-/** Runs a pipeline's jobs into one staged folder, so that its whole output appears at once. */
-export async function runPipeline(
+export type PipelineRequest = Pick<JobRequest, 'inputs' | 'sides' | 'params'>;
+
+export interface PipelineResult {
+  /** In the order in which they ended. */
+  readonly jobs: JobSummary[];
+  /** The folder of each of those jobs. */
+  readonly places: string[];
+  /** The folder of each named output. */
+  readonly outputs: Map<string, string>;
+}
+
+/**
+ * Runs a program's pipeline in a folder of checkpoints, and hands the outputs to `publish`. If anything fails,
+ * the folder stays, and the same call resumes from the jobs that had finished.
+ */
+export async function runPipeline<T>(
   program: Program,
-  pipeline: Pipeline,
-  request: JobRequest,
+  request: PipelineRequest,
+  folder: string,
   session: Session,
-): Promise<JobSummary[]> {
-  const staged = await StagedFolder.create(request.output, request.overwrite);
+  publish: (result: PipelineResult) => Promise<T>,
+): Promise<T> {
+  const checkpoints = await Checkpoints.open(folder);
   try {
-    await mkdir(join(staged.path, TEMPORARY));
-    const summaries = await new PipelineFlow(program, request, session, staged.path).drive(pipeline);
-    await rm(join(staged.path, TEMPORARY), { recursive: true, force: true });
-    await staged.commit({ pipeline: pipeline.name });
-    return summaries;
+    const published = await publish(
+      await new PipelineFlow(program, request, session, checkpoints).drive(program.main as Pipeline),
+    );
+    await checkpoints.remove();
+    return published;
   } catch (error) {
-    await staged.discard();
+    const resumable = (await checkpoints.leave()) && !folder.startsWith(session.scratch);
+    if (resumable) session.observer.onPrint(`Finished jobs are kept in ${folder}; the same command resumes from them.`);
     throw error;
   }
 }
 
 class PipelineFlow implements Flow {
   readonly params: FreeParams;
-  private readonly summaries: JobSummary[] = [];
+  private readonly result: PipelineResult = { jobs: [], places: [], outputs: new Map() };
   private readonly unsettled = new Set<Promise<unknown>>();
-  private readonly outputs = new Set<string>();
-  private temporaries = 0;
   /** The first failure stops the other jobs, and is the reason of this signal. */
   private readonly failed = new AbortController();
   private readonly session: Session;
 
   constructor(
     private readonly program: Program,
-    private readonly request: JobRequest,
+    private readonly request: PipelineRequest,
     session: Session,
-    private readonly folder: string,
+    private readonly checkpoints: Checkpoints,
   ) {
     this.params = Object.fromEntries(Object.entries(request.params).map(([name, value]) => [name, String(value)]));
     this.session = { ...session, signal: AbortSignal.any([session.signal, this.failed.signal]) };
     setMaxListeners(0, this.session.signal);
   }
 
-  async drive(pipeline: Pipeline): Promise<JobSummary[]> {
+  async drive(pipeline: Pipeline): Promise<PipelineResult> {
     const driving = async (): Promise<void> => {
       try {
         await pipeline.drive(this);
@@ -70,7 +81,7 @@ class PipelineFlow implements Flow {
     void this.track(driving());
     while (this.unsettled.size > 0) await Promise.all(this.unsettled);
     this.failed.signal.throwIfAborted();
-    return this.summaries;
+    return this.result;
   }
 
   readonly input = (tag: string = UNTAGGED): Source => given(this.request.inputs, 'input', tag);
@@ -89,7 +100,7 @@ class PipelineFlow implements Flow {
   private async runWhenReady(job: unknown, options: RunOptions): Promise<JobResult> {
     const definition = definitionOf(job);
     if (definition === undefined) throw new TroupeError('usage', 'flow.run needs a job with at least a map step');
-    const output = this.claim(options.output);
+    const keep = this.claim(options.output);
     const request = {
       inputs: await resolveAll({
         ...options.inputs,
@@ -97,13 +108,20 @@ class PipelineFlow implements Flow {
       }),
       sides: await resolveAll(options.side ?? {}),
       params: options.params ?? this.paramsTakenBy(definition),
-      output,
+      output: '',
       overwrite: false,
     };
     const plan = await planFor(this.program, definition, request, this.session.tuning);
-    const summary = await runJob(this.program, plan, this.session);
-    this.summaries.push(summary);
-    return { path: output, counters: summary.counters };
+    const path = this.checkpoints.placeOf(plan);
+    const counters = await this.checkpoints.countersAt(path);
+    if (counters) this.session.observer.onPrint(`The job "${definition.name}" is taken from an earlier run.`);
+    const summary = counters
+      ? { name: definition.name, counters, resumed: true }
+      : await runJob(this.program, { ...plan, output: path }, this.session);
+    this.result.jobs.push(summary);
+    this.result.places.push(path);
+    keep(path);
+    return { path, counters: summary.counters };
   }
 
   private async runRounds({
@@ -113,24 +131,26 @@ class PipelineFlow implements Flow {
     maxRounds = DEFAULT_MAX_ROUNDS,
     output,
   }: LoopOptions): Promise<LoopResult> {
-    const kept = output === undefined ? undefined : this.claim(output);
+    const keep = this.claim(output);
     let last = await round(start, 1);
     let rounds = 1;
     while (last.counters[whileCounter] && rounds < maxRounds) last = await round(last, ++rounds);
-    if (kept) await rename(last.path, kept);
-    return { path: kept ?? last.path, counters: last.counters, rounds, converged: !last.counters[whileCounter] };
+    keep(last.path);
+    return { ...last, rounds, converged: !last.counters[whileCounter] };
   }
 
-  private claim(name: string | undefined): string {
-    if (name === undefined) return join(this.folder, TEMPORARY, String(++this.temporaries));
+  /** Reserves an output's name at once, and returns the function that gives it its folder. */
+  private claim(name: string | undefined): (path: string) => void {
+    if (name === undefined) return () => {};
+    const { outputs } = this.result;
     if (!/^[^._/\\][^/\\]*$/.test(name))
       throw new TroupeError(
         'usage',
         `the output "${name}" must be a folder's name that does not start with "." or "_"`,
       );
-    if (this.outputs.has(name)) throw new TroupeError('usage', `two jobs of the pipeline have the output "${name}"`);
-    this.outputs.add(name);
-    return join(this.folder, name);
+    if (outputs.has(name)) throw new TroupeError('usage', `two jobs of the pipeline have the output "${name}"`);
+    outputs.set(name, '');
+    return (path) => outputs.set(name, path);
   }
 
   private paramsTakenBy({ params }: JobDefinition): JobRequest['params'] {

@@ -2,10 +2,11 @@ import { type JobDefinition, UNTAGGED } from '../api/definition.js';
 import type { ParamValue } from '../api/types.js';
 import { TroupeError } from '../errors.js';
 import { findFiles } from '../input/files.js';
-import { MIB } from '../limits.js';
+import { clamp, MAX_TASKS, MIB } from '../limits.js';
 import type { JobPlan, SideFiles, TaggedFile } from '../plan.js';
 
-export const DEFAULT_MAX_ATTEMPTS = 4;
+const DEFAULT_MAX_ATTEMPTS = 4;
+const DEFAULT_TASK_TIMEOUT_MS = 600_000;
 /** How much larger text is taken to be than its gzip, when sizing tasks. */
 const GZIP_RATIO = 4;
 
@@ -15,6 +16,8 @@ export interface Tuning {
   readonly splitBytes?: number;
   readonly sortBufferBytes?: number;
   readonly maxAttempts?: number;
+  readonly taskTimeoutMs?: number;
+  readonly skipLimit?: number;
 }
 
 export type PathsByName = Readonly<Record<string, readonly string[]>>;
@@ -50,19 +53,33 @@ export async function planJob(
   }
   const bytes = inputs.reduce((total, { file }) => total + file.size * (file.gzip ? GZIP_RATIO : 1), 0);
   const reducers = tuning.reducers ?? clamp(Math.ceil(Math.sqrt(bytes / (4 * MIB))), 1, 512);
+  const splitBytes =
+    tuning.splitBytes ??
+    job.splitBytes ??
+    clamp(Math.ceil(bytes / 16), MIB, Math.max(64 * MIB, Math.ceil((4 * bytes) / MAX_TASKS)));
+  if (inputs.length + bytes / splitBytes > MAX_TASKS) {
+    throw new TroupeError(
+      'usage',
+      `the job "${job.name}" would have over ${MAX_TASKS} map tasks; raise --split-size, or join small files`,
+    );
+  }
   return {
-    code: { ...code, jobName: job.name, params, sides, sortBufferBytes: tuning.sortBufferBytes ?? 0 },
+    code: {
+      ...code,
+      jobName: job.name,
+      params,
+      sides,
+      sortBufferBytes: tuning.sortBufferBytes ?? 0,
+      taskTimeoutMs: tuning.taskTimeoutMs ?? DEFAULT_TASK_TIMEOUT_MS,
+    },
     inputs,
-    splitBytes: tuning.splitBytes ?? job.splitBytes ?? clamp(Math.ceil(bytes / 16), MIB, 64 * MIB),
+    splitBytes,
     partitions: job.steps.flatMap((step) => (step.kind === 'reduce' ? [step.shuffle.reducers ?? reducers] : [])),
     output: request.output,
     overwrite: request.overwrite,
     maxAttempts: tuning.maxAttempts ?? DEFAULT_MAX_ATTEMPTS,
+    skipLimit: tuning.skipLimit ?? 0,
   };
-}
-
-function clamp(value: number, least: number, most: number): number {
-  return Math.max(least, Math.min(most, value));
 }
 
 export function flagFor(flag: 'input' | 'side', name: string): string {

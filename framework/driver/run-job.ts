@@ -1,6 +1,6 @@
 import type { JobDefinition } from '../api/definition.js';
 import { TroupeError } from '../errors.js';
-import type { Counters, JobPlan, JobStatus } from '../plan.js';
+import type { AttemptCounts, Counters, JobPlan, JobStatus } from '../plan.js';
 import type { Runner } from '../runners/runner.js';
 import { errorFor } from './explain.js';
 import { type JobRequest, planJob, type Tuning } from './plan-job.js';
@@ -11,6 +11,8 @@ export interface Observer {
   onStatus(status: JobStatus): void;
   /** A line that a job printed, or a warning. */
   onPrint(line: string): void;
+  /** Why an attempt is made again. */
+  onRetry(line: string): void;
 }
 
 /** What the jobs of one command share. */
@@ -26,6 +28,10 @@ export interface Session {
 export interface JobSummary {
   readonly name: string;
   readonly counters: Counters;
+  /** Absent for a job that did not run now. */
+  readonly attempts?: AttemptCounts;
+  /** True when its output was taken from an earlier run. */
+  readonly resumed?: boolean;
 }
 
 export function planFor(program: Program, job: JobDefinition, request: JobRequest, tuning: Tuning): Promise<JobPlan> {
@@ -51,8 +57,9 @@ export async function runJob(
     signal,
     onStatus: (running) => observer.onStatus(running),
     onPrint: (line) => observer.onPrint(line),
+    onRetry: (line) => observer.onRetry(line),
   });
   observer.onStatus(status);
   if (status.failure) throw errorFor(subject, status.failure);
-  return { name: status.name, counters: status.counters };
+  return { name: status.name, counters: status.counters, attempts: status.attempts };
 }

@@ -1,4 +1,5 @@
 // Finds the files that a user's paths name, and checks their first bytes before any task starts.
+
 import type { Stats } from 'node:fs';
 import { open, readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
@@ -6,6 +7,7 @@ import type { FormatSpec } from '../api/formats.js';
 import { isTroupeError, messageOf, systemCodeOf, TroupeError } from '../errors.js';
 import { KIB } from '../limits.js';
 import type { InputFile } from '../plan.js';
+import { stampOf } from './file-stamp.js';
 import { contentOf } from './file-stream.js';
 import { placesOf } from './header.js';
 import { NEWLINE, RETURN } from './scanner.js';
@@ -28,8 +30,8 @@ export async function findFiles(paths: readonly string[], format: FormatSpec | u
     for (const match of await expand(path)) await collect(resolve(match), found);
   }
   const files: InputFile[] = [];
-  for (const [path, { size, mtimeMs }] of found) {
-    const file = { name: path, path, size, mtimeMs, gzip: false, header: '', dataStart: 0 };
+  for (const [path, stats] of found) {
+    const file = { name: path, path, ...stampOf(stats), gzip: false, header: '', dataStart: 0 };
     files.push(format ? await inspect(file, format) : file);
   }
   return files;

@@ -17,7 +17,7 @@ export async function readFiles(
     const range = { start: file.dataStart, end: Number.POSITIVE_INFINITY, aligned: true };
     const reader = new SplitReader(source, range, format, file.header);
     try {
-      while (reader.readChunk(visit) !== -1);
+      while (reader.readChunk(visit));
     } catch (error) {
       if (!isTroupeError(error) || error.code !== 'data') throw error;
       const line = await lineNumberAt(file, reader.failedLine().offset);

@@ -2,6 +2,7 @@ import type { FormatSpec } from '../api/formats.js';
 import { shorten } from '../codec/describe.js';
 import { TroupeError } from '../errors.js';
 import { formatBytes, KIB, MAX_RECORD_BYTES } from '../limits.js';
+import { beat } from '../pulse.js';
 import type { ByteSource } from './byte-source.js';
 import { BLANK, type LineDecoder, lineDecoder } from './line-decoder.js';
 import { NEWLINE, Scanner } from './scanner.js';
@@ -27,6 +28,8 @@ export function lineTooLong(): TroupeError {
 export class SplitReader {
   /** Where the current chunk starts. */
   position: number;
+  /** How many have been visited without an error. */
+  records = 0;
   private scanner: Scanner;
   /** The line of the chunk that is being visited, or -1 between chunks. */
   private line = -1;
@@ -44,25 +47,39 @@ export class SplitReader {
     this.position = range.aligned ? range.start : this.firstLineStart();
   }
 
-  /** Visits the records of the next chunk, and returns how many; -1 when the range is used up. */
-  readChunk(visit: (record: unknown) => void): number {
-    if (this.position >= this.range.end) return -1;
+  /** Visits the records of the next chunk. Returns false when the range is used up. */
+  readChunk(visit: (record: unknown) => void): boolean {
+    if (this.position >= this.range.end) return false;
     let lines = this.scanChunk();
-    if (lines === 0) return -1;
+    if (lines === 0) return false;
     const { scanner, decoder } = this;
     const { firstCells } = scanner;
     while (this.position + scanner.lineStart(lines - 1) >= this.range.end) lines--;
-    let records = 0;
+
     for (let line = 0; line < lines; line++) {
       this.line = line;
       const record = decoder.decode(scanner, firstCells[line], firstCells[line + 1] - firstCells[line]);
       if (record === BLANK) continue;
-      records++;
+      beat();
       visit(record);
+      this.records++;
     }
     this.line = -1;
     this.position += scanner.lineStart(lines);
-    return records;
+    return true;
+  }
+
+  /** Where the line being visited starts. */
+  get lineOffset(): number {
+    return this.position + (this.line === -1 ? 0 : this.scanner.lineStart(this.line));
+  }
+
+  /** After `readChunk` has thrown: whether it was at a whole line, which `readChunk` can then go on after. */
+  skipLine(): boolean {
+    if (this.line === -1) return false;
+    this.position += this.scanner.lineStart(this.line + 1);
+    this.line = -1;
+    return true;
   }
 
   /** After `readChunk` has thrown: the line that it was at. */
@@ -71,7 +88,7 @@ export class SplitReader {
     const start = line === -1 ? 0 : scanner.lineStart(line);
     const end = line === -1 ? CHUNK_BYTES : scanner.lineStart(line + 1) - 1;
     const text = scanner.bytes.toString('utf8', start, Math.min(end, start + 4 * KIB));
-    return { offset: this.position + start, text: shorten(text.trimEnd()) };
+    return { offset: this.lineOffset, text: shorten(text.trimEnd()) };
   }
 
   close(): void {

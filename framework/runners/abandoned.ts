@@ -21,7 +21,12 @@ export function ownerMark(): string {
   return `${hostMark()}-${process.pid}`;
 }
 
-export function isRunning(pid: number): boolean {
+/** Whether a mark is that of a process that runs on this host. */
+export function isAlive(mark: string): boolean {
+  return mark.startsWith(`${hostMark()}-`) && isRunning(Number(mark.split('-')[1]));
+}
+
+function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

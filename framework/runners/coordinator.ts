@@ -1,14 +1,27 @@
-import { randomBytes } from 'node:crypto';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { randomBytes, randomInt } from 'node:crypto';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isTroupeError, messageOf } from '../errors.js';
 import { lineNumberAt } from '../input/file-stream.js';
-import { type Assignment, type AttemptReport, type Failure, failureOf, type JobPlan, type JobStatus } from '../plan.js';
+import {
+  type Assignment,
+  type Fact,
+  type Failure,
+  failureOf,
+  type InputFile,
+  type JobPlan,
+  type JobStatus,
+} from '../plan.js';
 import type { Action, SchedulerEvent } from '../scheduler/messages.js';
 import { Scheduler } from '../scheduler/scheduler.js';
-import { StagedFolder } from './staged-folder.js';
+import { ATTEMPTS_FOLDER, commitOutput } from './commit.js';
+import type { StagedFolder } from './staged-folder.js';
 
-const ATTEMPTS = '_attempts';
+const TICK_MS = 100;
+
+export function newJobId(): string {
+  return randomBytes(5).toString('hex');
+}
 
 /** A worker, in this process or across a network. */
 export interface WorkerLink {
@@ -16,33 +29,37 @@ export interface WorkerLink {
   abort(attempt: string): void;
   dropPiece(jobId: string, piece: string): void;
   release(jobId: string): void;
+  dismiss?(): void;
 }
 
-export interface SubmittedJob {
+export interface JobToRun {
   readonly id: string;
-  /** The last status, once the output is committed or removed. Never rejects. */
-  readonly ended: Promise<JobStatus>;
-}
-
-interface OpenJob {
   readonly plan: JobPlan;
   readonly output: StagedFolder;
-  readonly resolve: (status: JobStatus) => void;
+  /** What is known of a job that is resumed. */
+  readonly facts?: readonly Fact[];
+  /** A file of the job as this process can read it. Default: as the plan has it. */
+  readonly local?: (file: InputFile) => InputFile;
+  /** Called with each action that concerns the job. Its output is committed only after the promise for `end`. */
+  readonly onAction?: (action: Action) => Promise<void> | undefined;
 }
 
 /** Carries out what the scheduler decides, and commits outputs. The in-process runners and the master each drive one. */
 export class Coordinator {
   private readonly scheduler = new Scheduler();
   private readonly workers = new Map<string, WorkerLink>();
-  private readonly jobs = new Map<string, OpenJob>();
+  private readonly jobs = new Map<string, JobToRun & { resolve(status: JobStatus): void }>();
+  // Time is counted in ticks, so a process that was paused does not take every attempt for a straggler.
+  private readonly ticker = setInterval(() => this.apply({ type: 'tick', elapsedMs: TICK_MS }), TICK_MS).unref();
 
-  async submit(plan: JobPlan): Promise<SubmittedJob> {
-    const id = randomBytes(5).toString('hex');
-    const output = await StagedFolder.create(plan.output, plan.overwrite);
-    await mkdir(join(output.path, ATTEMPTS));
-    const ended = new Promise<JobStatus>((resolve) => this.jobs.set(id, { plan, output, resolve }));
-    this.apply({ type: 'submit', jobId: id, plan });
-    return { id, ended };
+  /** Resolves with the last status, once the output is committed or removed. Never rejects. */
+  run(job: JobToRun): Promise<JobStatus> {
+    const { id, plan, output, facts = [] } = job;
+    mkdirSync(join(output.path, ATTEMPTS_FOLDER), { recursive: true });
+    const ended = new Promise<JobStatus>((resolve) => this.jobs.set(id, { ...job, resolve }));
+    const epoch = Array.from({ length: 5 }, () => String.fromCharCode(randomInt(0x67, 0x7b))).join('');
+    this.apply({ type: 'submit', jobId: id, epoch, plan, facts });
+    return ended;
   }
 
   /** Undefined once the job's tasks have ended. */
@@ -50,8 +67,10 @@ export class Coordinator {
     return this.scheduler.status(jobId);
   }
 
-  cancel(jobId: string): void {
-    this.apply({ type: 'cancel', jobId });
+  /** Where a running attempt's part belongs; undefined for an attempt that can no longer commit. */
+  outputFileOf(jobId: string, attempt: string): string | undefined {
+    const job = this.jobs.get(jobId);
+    return job && this.scheduler.isRunning(attempt) ? join(job.output.path, ATTEMPTS_FOLDER, attempt) : undefined;
   }
 
   join(worker: string, slots: number, link: WorkerLink): void {
@@ -64,62 +83,67 @@ export class Coordinator {
     this.apply({ type: 'leave', worker });
   }
 
-  report(report: AttemptReport): void {
-    this.apply({ type: 'report', report });
-  }
-
-  private apply(event: SchedulerEvent): void {
+  apply(event: SchedulerEvent): void {
     for (const action of this.scheduler.apply(event)) this.perform(action);
   }
 
+  close(): void {
+    clearInterval(this.ticker);
+  }
+
   private perform(action: Action): void {
-    if (action.type === 'end') {
-      void this.end(action.status, action.parts);
-      return;
-    }
-    const worker = this.workers.get(action.worker);
-    if (action.type === 'abort') worker?.abort(action.attempt);
-    else if (action.type === 'dropPiece') worker?.dropPiece(action.jobId, action.piece);
-    else {
-      const { jobId, attempt, partitions } = action.assignment;
-      const { output } = this.jobs.get(jobId) as OpenJob;
-      worker?.start({ ...action.assignment, outputFile: partitions === 0 ? join(output.path, ATTEMPTS, attempt) : '' });
+    const worker = 'worker' in action ? this.workers.get(action.worker) : undefined;
+    switch (action.type) {
+      case 'start': {
+        const { jobId, attempt, partitions } = action.assignment;
+        this.jobs.get(jobId)?.onAction?.(action);
+        worker?.start({
+          ...action.assignment,
+          outputFile: partitions === 0 ? (this.outputFileOf(jobId, attempt) ?? '') : '',
+        });
+        break;
+      }
+      case 'abort':
+        worker?.abort(action.attempt);
+        break;
+      case 'dropPiece':
+        worker?.dropPiece(action.jobId, action.piece);
+        break;
+      case 'dismiss':
+        worker?.dismiss?.();
+        break;
+      case 'record':
+      case 'warn':
+        this.jobs.get(action.jobId)?.onAction?.(action);
+        break;
+      case 'end':
+        void this.end(action);
     }
   }
 
-  private async end(status: JobStatus, parts: readonly string[]): Promise<void> {
-    const { plan, output, resolve } = this.jobs.get(status.id) as OpenJob;
+  private async end(action: Extract<Action, { type: 'end' }>): Promise<void> {
+    const { status } = action;
+    const job = this.jobs.get(status.id);
+    if (job === undefined) return;
     this.jobs.delete(status.id);
     for (const worker of this.workers.values()) worker.release(status.id);
-    const failure = status.failure ? await withLineNumber(status.failure, plan) : await commit(output, status, parts);
-    // A folder that cannot be removed now is swept by the next run for this output.
-    if (failure) await output.discard().catch(() => {});
-    resolve({ ...status, state: failure ? 'failed' : 'succeeded', failure });
+    const inputs = job.plan.inputs.map(({ file }) => job.local?.(file) ?? file);
+    let failure = status.failure && (await withLineNumber(status.failure, inputs));
+    try {
+      await job.onAction?.(action);
+      if (failure === null) await commitOutput(job.output, { ...action, inputs });
+    } catch (error) {
+      failure ??= failureOf(
+        'system',
+        isTroupeError(error) ? error.message : `the output cannot be committed: ${messageOf(error)}`,
+      );
+    }
+    if (failure) await job.output.discard().catch(() => {});
+    job.resolve({ ...status, state: failure ? 'failed' : 'succeeded', failure });
   }
 }
 
-async function commit(
-  output: StagedFolder,
-  { name, counters }: JobStatus,
-  parts: readonly string[],
-): Promise<Failure | null> {
-  const partPath = (index: number): string =>
-    join(output.path, `part-${String(index).padStart(Math.max(5, String(parts.length - 1).length), '0')}`);
-  try {
-    await Promise.all(parts.map((attempt, index) => rename(join(output.path, ATTEMPTS, attempt), partPath(index))));
-    if (parts.length === 0) await writeFile(partPath(0), '');
-    await rm(join(output.path, ATTEMPTS), { recursive: true, force: true, maxRetries: 5 });
-    await output.commit({ job: name, parts: Math.max(1, parts.length), counters });
-    return null;
-  } catch (error) {
-    return failureOf(
-      'system',
-      isTroupeError(error) ? error.message : `the output cannot be committed: ${messageOf(error)}`,
-    );
-  }
-}
-
-async function withLineNumber(failure: Failure, plan: JobPlan): Promise<Failure> {
-  const input = plan.inputs.find(({ file }) => file.name === failure.file);
-  return input ? { ...failure, line: await lineNumberAt(input.file, failure.offset).catch(() => 0) } : failure;
+async function withLineNumber(failure: Failure, inputs: readonly InputFile[]): Promise<Failure> {
+  const input = inputs.find(({ name }) => name === failure.file);
+  return input ? { ...failure, line: await lineNumberAt(input, failure.offset).catch(() => 0) } : failure;
 }

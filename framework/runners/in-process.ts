@@ -1,60 +1,76 @@
 import { type Budget, budgetOf } from '../worker/budget.js';
+import { MemoryGuard } from '../worker/memory-guard.js';
 import { ProcessSlot } from '../worker/process-slot.js';
 import type { Slot } from '../worker/slot.js';
 import { Worker } from '../worker/worker.js';
-import { Coordinator } from './coordinator.js';
-import { cancelling, type JobWatcher, type Runner, STATUS_INTERVAL_MS } from './runner.js';
+import { Coordinator, newJobId } from './coordinator.js';
+import { cancelling, type JobWatcher, type Runner, retryNote, STATUS_INTERVAL_MS } from './runner.js';
+import { StagedFolder } from './staged-folder.js';
 
 export interface InProcessOptions {
   /** For spills. The caller removes it. */
   readonly folder: string;
   readonly memoryBytes: number;
+  /** Default: one a core, as far as the memory goes. */
+  readonly slots?: number;
 }
 
-/** Runs every task on this thread, one after another. */
+/** Runs every task on this thread, one after another. Nothing can stop a task there, for time or for memory. */
 export async function inlineRunner({ folder, memoryBytes }: InProcessOptions): Promise<Runner> {
   const { inlineSlot } = await import('../worker/inline-slot.js');
-  return runnerOn([inlineSlot()], budgetOf(memoryBytes, 1), folder);
+  return runnerOn({ slots: [inlineSlot()], budget: budgetOf(memoryBytes, 1), folder });
 }
 
 /** Runs tasks in a warm process for each core. */
-export function localRunner({ folder, memoryBytes }: InProcessOptions): Runner {
-  const budget = budgetOf(memoryBytes);
-  return runnerOn(
-    Array.from({ length: budget.slots }, () => new ProcessSlot(budget)),
+export function localRunner({ folder, memoryBytes, slots }: InProcessOptions): Runner {
+  const budget = budgetOf(memoryBytes, slots);
+  const guard = new MemoryGuard(budget, true);
+  return runnerOn({
+    slots: Array.from({ length: budget.slots }, () => new ProcessSlot(budget, guard)),
     budget,
+    guard,
     folder,
-  );
+  });
 }
 
-function runnerOn(slots: Slot[], budget: Budget, folder: string): Runner {
+function runnerOn(options: { slots: Slot[]; budget: Budget; guard?: MemoryGuard; folder: string }): Runner {
   const coordinator = new Coordinator();
   const bundlePaths = new Map<string, string>();
   let print: JobWatcher['onPrint'] = () => {};
   const worker = new Worker({
+    ...options,
     id: 'local',
-    folder,
-    budget,
-    slots,
     bundlePath: async (id) => bundlePaths.get(id) as string,
-    report: (report) => coordinator.report(report),
-    print: (_attempt, line) => print(line),
+    report: (report) => coordinator.apply({ type: 'report', report }),
+    print: (_assignment, line) => print(line),
   });
-  coordinator.join('local', slots.length, worker);
+  coordinator.join('local', options.slots.length, worker);
 
   return {
     async run(plan, bundle, watcher) {
       bundlePaths.set(bundle.id, bundle.path);
       print = watcher.onPrint;
-      const { id, ended } = await coordinator.submit(plan);
+      const id = newJobId();
+      const ended = coordinator.run({
+        id,
+        plan,
+        output: await StagedFolder.create(plan.output, plan.overwrite),
+        onAction: (action) =>
+          void (action.type === 'warn' && watcher.onRetry(retryNote(plan.code.jobName, action.failure))),
+      });
       const report = (): void => {
         const status = coordinator.status(id);
         if (status) watcher.onStatus(status);
       };
       report();
       const timer = setInterval(report, STATUS_INTERVAL_MS);
-      return cancelling(ended, watcher.signal, () => coordinator.cancel(id)).finally(() => clearInterval(timer));
+      return cancelling(ended, watcher.signal, () => coordinator.apply({ type: 'cancel', jobId: id })).finally(() =>
+        clearInterval(timer),
+      );
     },
-    close: () => worker.close(),
+    close() {
+      coordinator.close();
+      return worker.close();
+    },
   };
 }

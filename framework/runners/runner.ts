@@ -1,4 +1,4 @@
-import type { JobPlan, JobStatus } from '../plan.js';
+import type { Failure, JobPlan, JobStatus } from '../plan.js';
 
 /** A job's code with all its imports, as one ES module. */
 export interface Bundle {
@@ -12,6 +12,8 @@ export interface JobWatcher {
   onStatus(status: JobStatus): void;
   /** A line that the job's code printed. */
   onPrint(line: string): void;
+  /** Why an attempt is made again. */
+  onRetry(line: string): void;
   /** Cancels the job. */
   readonly signal: AbortSignal;
 }
@@ -24,6 +26,10 @@ export interface Runner {
 }
 
 export const STATUS_INTERVAL_MS = 100;
+
+export function retryNote(job: string, { message }: Failure): string {
+  return `A task of "${job}" is tried again: ${message.split('\n')[0]}`;
+}
 
 /** Waits for `work`, and calls `cancel` if the signal comes first. */
 export async function cancelling<T>(work: Promise<T>, signal: AbortSignal, cancel: () => void): Promise<T> {

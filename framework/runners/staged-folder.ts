@@ -9,18 +9,20 @@ const OUTPUT_FORMAT = 1;
 
 /** An output folder that is filled under a hidden name beside its place, then renamed: whole or not at all. */
 export class StagedFolder {
-  private constructor(
+  /** Takes up a folder that was staged earlier; `create` makes a new one. */
+  constructor(
     readonly target: string,
     readonly path: string,
     private readonly overwrite: boolean,
   ) {}
 
-  static async create(output: string, overwrite: boolean): Promise<StagedFolder> {
+  /** `mark` is for a folder that must outlive this process. Without it, a later run removes the folder if this one is killed. */
+  static async create(output: string, overwrite: boolean, mark = ownerMark()): Promise<StagedFolder> {
     // Through a link, the folder that it points to is replaced, and not the link.
     const target = await realpath(output).catch(() => resolve(output));
     await requireReplaceable(target, overwrite);
     const prefix = `.${basename(target)}.staged-`;
-    const path = join(dirname(target), `${prefix}${ownerMark()}-${randomBytes(4).toString('hex')}`);
+    const path = join(dirname(target), `${prefix}${mark}-${randomBytes(4).toString('hex')}`);
     await mkdir(path, { recursive: true }).catch((error) => {
       throw new TroupeError(
         'usage',
@@ -39,7 +41,7 @@ export class StagedFolder {
     await syncFolder(this.path);
     await requireReplaceable(this.target, this.overwrite);
     // Not under the staged name: if this process dies between the renames, no later run may sweep the old output away.
-    const replaced = join(dirname(this.target), `${basename(this.target)}.replaced-${randomBytes(4).toString('hex')}`);
+    const replaced = join(dirname(this.target), `${basename(this.target)}.replaced-${this.path.slice(-8)}`);
     const hadOutput = this.overwrite && (await moveIfThere(this.target, replaced));
     try {
       await rename(this.path, this.target);
@@ -48,7 +50,7 @@ export class StagedFolder {
       throw error;
     }
     await syncFolder(dirname(this.target));
-    if (hadOutput) await rm(replaced, { recursive: true, force: true });
+    if (this.overwrite) await rm(replaced, { recursive: true, force: true });
   }
 
   discard(): Promise<void> {
@@ -57,7 +59,7 @@ export class StagedFolder {
   }
 }
 
-async function requireReplaceable(target: string, overwrite: boolean): Promise<void> {
+export async function requireReplaceable(target: string, overwrite: boolean): Promise<void> {
   const entries = await readdir(target).catch((error) => {
     if (systemCodeOf(error) === 'ENOENT') return [];
     const why = systemCodeOf(error) === 'ENOTDIR' ? 'a file is in the way' : messageOf(error);

@@ -1,31 +1,16 @@
 import {
   type Assignment,
   addCounters,
-  type Counters,
+  type Fact,
   type JobPlan,
   type OutputLocation,
   type Piece,
+  type SkippedRecord,
   type Split,
-  type TaskKind,
 } from '../plan.js';
+import { lacksPiece, newTask, type Task } from './task.js';
 
-export interface Task {
-  readonly kind: TaskKind;
-  readonly step: number;
-  /** The input file of a map or inflate task; the partition of a reduce task. */
-  readonly index: number;
-  readonly split: Split | null;
-  /** The task's share of its step's progress. */
-  readonly weight: number;
-  /** The attempts that are running. */
-  readonly attempts: Set<string>;
-  /** Set while the task is done: it has finished, and what it made is still there or no longer needed. */
-  output: OutputLocation | null;
-  /** A task that is run again adds to the counters only once. */
-  counted: boolean;
-  /** The worker of each attempt that failed. */
-  readonly failedOn: string[];
-}
+export type TaskDone = Extract<Fact, { type: 'task_done' }>;
 
 interface StepState {
   /** In the order that makes the shuffle stable: by file, then by offset. Worked out when first needed. */
@@ -40,6 +25,7 @@ interface StepState {
 /** A job's tasks, which of them are done, and so which can run. */
 export class JobGraph {
   readonly counters = new Map<string, number>();
+  readonly skipped: SkippedRecord[] = [];
   readonly steps: StepState[];
   /** The earliest step with work to do. Only its tasks start. Equals `steps.length` when the job is done. */
   private current = 0;
@@ -52,12 +38,13 @@ export class JobGraph {
   constructor(
     readonly id: string,
     readonly plan: JobPlan,
+    facts: readonly Fact[] = [],
   ) {
     const first = plan.inputs.flatMap((_, file) => this.tasksOfFile(file));
     // With no input, one task still runs the hooks and writes an empty part.
-    if (first.length === 0) first.push(newTask('map', 0, 0, null, 1));
+    if (first.length === 0) first.push(newTask('map', 0, 0, 0, null, 1));
     const reduces = plan.partitions.map((count, shuffle) =>
-      Array.from({ length: count }, (_, partition) => newTask('reduce', shuffle + 1, partition, null, 1)),
+      Array.from({ length: count }, (_, partition) => newTask('reduce', shuffle + 1, partition, 0, null, 1)),
     );
     const inputBytes = plan.inputs.reduce((total, { file }) => total + file.size, 0);
     this.steps = [first, ...reduces].map((tasks, step) => ({
@@ -67,6 +54,7 @@ export class JobGraph {
       doneWeight: 0,
       totalWeight: step === 0 ? Math.max(1, inputBytes) : tasks.length,
     }));
+    this.restore(facts);
     this.refill();
   }
 
@@ -90,7 +78,7 @@ export class JobGraph {
   }
 
   canStart(task: Task): boolean {
-    return task.attempts.size === 0 && this.hasInput(task) && task.output === null;
+    return task.attempts.size === 0 && task.output === null && this.hasInput(task);
   }
 
   hasInput(task: Task): boolean {
@@ -109,6 +97,7 @@ export class JobGraph {
       sources: task.kind === 'reduce' ? this.outputsOf(task.step - 1) : [],
       partitions: this.plan.partitions.at(task.step) ?? 0,
       outputFile: '',
+      skipLimit: task.skipsRecords ? this.plan.skipLimit : 0,
     };
   }
 
@@ -116,52 +105,100 @@ export class JobGraph {
     const step = this.steps[stepIndex];
     step.sources ??= step.tasks
       .filter((task) => task.kind !== 'inflate')
-      .sort((a, b) => a.index - b.index || (a.split?.start ?? 0) - (b.split?.start ?? 0))
+      .sort((a, b) => a.index - b.index || a.sequence - b.sequence)
       .map((task) => task.output as OutputLocation);
     return step.sources;
   }
 
+  /** Whether a task that is not done needs runs or a piece that are on a worker. */
+  needsDataOn(worker: string): boolean {
+    return this.steps.some(({ tasks }, step) =>
+      tasks.some(
+        ({ kind, output, split }) =>
+          split?.piece?.worker === worker ||
+          (kind !== 'inflate' && output?.worker === worker && (this.steps.at(step + 1)?.undone ?? 0) > 0),
+      ),
+    );
+  }
+
   /** Returns false if the piece is of no use: its task is done, or has the piece from an earlier attempt. */
-  addPiece(inflate: Task, piece: Piece): boolean {
-    const { maps } = this.gzipped.get(inflate.index) as { maps: Task[] };
-    if (piece.index === maps.length) {
-      const split = { input: this.plan.inputs[inflate.index], start: piece.offset, end: piece.offset, piece: null };
-      maps.push(newTask('map', 0, inflate.index, split, piece.weight));
-      this.steps[0].tasks.push(maps[piece.index]);
-      this.steps[0].undone++;
-    }
-    const task = maps[piece.index];
+  addPiece(file: number, piece: Piece): boolean {
+    const task = this.taskOfPiece(file, piece);
     if (task.output !== null || !lacksPiece(task)) return false;
     (task.split as Split).piece = piece;
     this.enqueue(task);
     return true;
   }
 
-  complete(task: Task, output: OutputLocation, counters: Counters): void {
-    if (!task.counted) addCounters(this.counters, counters);
-    task.counted = true;
+  complete(task: Task, done: TaskDone): void {
+    this.markDone(task, done);
     if (task.kind === 'inflate' && this.missesPieces(task.index)) {
+      this.reopen(task);
       this.enqueue(task);
-      return;
-    }
-    const step = this.steps[task.step];
-    task.output = output;
-    step.undone--;
-    step.doneWeight += task.weight;
-    if (step.undone === 0) this.refill();
+    } else if (this.steps[task.step].undone === 0) this.refill();
   }
 
-  /** Forgets the runs and pieces on a worker, so that the tasks whose work is still needed run again. */
-  loseDataOn(worker: string): void {
+  /**
+   * Forgets runs and pieces on a worker, so that the tasks whose work is still needed run again. `only` limits this
+   * to some attempts' runs and some pieces. Returns whether there were any.
+   */
+  loseDataOn(worker: string, only?: ReadonlySet<string>): boolean {
+    let lost = false;
     // The last step's files are in the output folder, not on a worker.
-    for (const step of this.steps.slice(0, -1)) {
-      for (const task of step.tasks) if (task.kind !== 'inflate' && task.output?.worker === worker) this.reopen(task);
+    for (const task of this.steps.slice(0, -1).flatMap(({ tasks }) => tasks)) {
+      if (task.kind === 'inflate' || task.output?.worker !== worker || only?.has(task.output.attempt) === false)
+        continue;
+      this.reopen(task);
+      lost = true;
     }
-    for (const [file, { inflate, maps }] of this.gzipped) {
-      for (const { split } of maps) if (split?.piece?.worker === worker) split.piece = null;
-      if (inflate.output !== null && this.missesPieces(file)) this.reopen(inflate);
+    for (const { split } of [...this.gzipped.values()].flatMap(({ maps }) => maps)) {
+      if (split?.piece?.worker !== worker || only?.has(split.piece.id) === false) continue;
+      split.piece = null;
+      lost = true;
     }
+    this.reopenInflates();
     this.refill();
+    return lost;
+  }
+
+  /** Takes the facts' word for where runs are. If they have gone since, a failed fetch will show it. */
+  private restore(facts: readonly Fact[]): void {
+    if (facts.length === 0) return;
+    for (const fact of facts) if (fact.type === 'piece_cut') this.taskOfPiece(fact.index, fact.piece);
+    const nameOf = ({ step, index, sequence }: Task | TaskDone): string => `${step}/${index}/${sequence}`;
+    const tasks = new Map(this.steps.flatMap((step) => step.tasks.map((task) => [nameOf(task), task])));
+    for (const fact of facts) if (fact.type === 'task_done') this.markDone(tasks.get(nameOf(fact)) as Task, fact);
+    this.reopenInflates();
+  }
+
+  private taskOfPiece(file: number, piece: Piece): Task {
+    const { maps } = this.gzipped.get(file) as { maps: Task[] };
+    if (piece.index === maps.length) {
+      const split = { input: this.plan.inputs[file], start: piece.offset, end: piece.offset, piece: null };
+      maps.push(newTask('map', 0, file, piece.index, split, piece.weight));
+      this.steps[0].tasks.push(maps[piece.index]);
+      this.steps[0].undone++;
+    }
+    return maps[piece.index];
+  }
+
+  private markDone(task: Task, { output, counters, skipped }: TaskDone): void {
+    if (!task.counted) {
+      addCounters(this.counters, counters);
+      for (const record of skipped) this.skipped.push(record);
+    }
+    task.counted = true;
+    const step = this.steps[task.step];
+    if (task.output === null) {
+      step.undone--;
+      step.doneWeight += task.weight;
+    }
+    task.output = output;
+  }
+
+  private reopenInflates(): void {
+    for (const [file, { inflate }] of this.gzipped)
+      if (inflate.output !== null && this.missesPieces(file)) this.reopen(inflate);
   }
 
   private reopen(task: Task): void {
@@ -190,7 +227,7 @@ export class JobGraph {
     const input = this.plan.inputs[file];
     const { size, gzip } = input.file;
     if (gzip) {
-      const inflate = newTask('inflate', 0, file, { input, start: 0, end: this.plan.splitBytes, piece: null }, 0);
+      const inflate = newTask('inflate', 0, file, -1, { input, start: 0, end: this.plan.splitBytes, piece: null }, 0);
       this.gzipped.set(file, { inflate, maps: [] });
       return [inflate];
     }
@@ -198,15 +235,7 @@ export class JobGraph {
     const bound = (split: number): number => Math.floor((size / count) * split);
     return Array.from({ length: count }, (_, split) => {
       const [start, end] = [bound(split), split === count - 1 ? size : bound(split + 1)];
-      return newTask('map', 0, file, { input, start, end, piece: null }, end - start);
+      return newTask('map', 0, file, split, { input, start, end, piece: null }, end - start);
     });
   }
-}
-
-function newTask(kind: TaskKind, step: number, index: number, split: Split | null, weight: number): Task {
-  return { kind, step, index, split, weight, attempts: new Set(), output: null, counted: false, failedOn: [] };
-}
-
-function lacksPiece({ kind, split }: Task): boolean {
-  return kind === 'map' && split !== null && split.input.file.gzip && split.piece === null;
 }

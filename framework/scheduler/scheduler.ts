@@ -1,36 +1,15 @@
-import {
-  type AttemptReport,
-  type Counters,
-  type Failure,
-  failureOf,
-  type JobStatus,
-  type StepStatus,
-} from '../plan.js';
-import { JobGraph, type Task } from './job-graph.js';
+import { type AttemptReport, type Failure, failureOf, type JobStatus, tooManyBadRecords } from '../plan.js';
+import { JobGraph, type TaskDone } from './job-graph.js';
 import type { Action, SchedulerEvent } from './messages.js';
+import { type Attempt, type Job, statusOf, type Worker } from './state.js';
+import { StepPace } from './stragglers.js';
+import type { Task } from './task.js';
+import { WorkerPool } from './worker-pool.js';
 
-interface Worker {
-  readonly id: string;
-  readonly slots: number;
-  readonly attempts: Set<Attempt>;
-}
-
-interface Job {
-  readonly graph: JobGraph;
-  readonly attempts: Set<Attempt>;
-  /** Tasks that wait for a worker on which they have not failed yet. */
-  readonly retries: Set<Task>;
-  started: number;
-}
-
-interface Attempt {
-  readonly id: string;
-  readonly job: Job;
-  readonly task: Task;
-  readonly worker: Worker;
-  fraction: number;
-  status: string;
-}
+/** How long a drained worker stays to serve data that jobs still need. After that the data is made again. */
+const LINGER_MS = 30_000;
+/** Fetches that one task may fail from workers that seem well, as across a broken link. */
+const MAX_FETCH_FAILURES = 10;
 
 /**
  * Decides which attempt runs where. It touches no disk, network or clock: events go in and actions come out.
@@ -38,15 +17,16 @@ interface Attempt {
  */
 export class Scheduler {
   private readonly jobs = new Map<string, Job>();
-  private readonly workers = new Map<string, Worker>();
-  /** Workers with a free slot, the longest idle first. */
-  private readonly free = new Set<Worker>();
+  private readonly pool = new WorkerPool();
   private readonly attempts = new Map<string, Attempt>();
   private actions: Action[] = [];
+  private nowMs = 0;
+  private starts = 0;
 
   apply(event: SchedulerEvent): Action[] {
     this.handle(event);
     this.dispatch();
+    if (event.type === 'tick') this.backUpStragglers();
     const { actions } = this;
     this.actions = [];
     return actions;
@@ -58,112 +38,185 @@ export class Scheduler {
     return job && statusOf(job, 'running', null);
   }
 
+  isRunning(attempt: string): boolean {
+    return this.attempts.has(attempt);
+  }
+
   private handle(event: SchedulerEvent): void {
     switch (event.type) {
-      case 'submit':
-        this.jobs.set(event.jobId, {
-          graph: new JobGraph(event.jobId, event.plan),
+      case 'submit': {
+        const graph = new JobGraph(event.jobId, event.plan, event.facts);
+        const paces = graph.steps.map(() => new StepPace());
+        const counts = { started: 0, failed: 0, backups: 0 };
+        const job: Job = {
+          graph,
+          epoch: event.epoch,
           attempts: new Set(),
           retries: new Set(),
-          started: 0,
-        });
+          paces,
+          counts,
+          servedAt: 0,
+        };
+        this.jobs.set(event.jobId, job);
+        this.endIfOver(job);
         break;
+      }
       case 'cancel': {
         const job = this.jobs.get(event.jobId);
         if (job) this.end(job, failureOf('cancelled', 'the job was cancelled'));
         break;
       }
-      case 'join': {
-        const worker = { id: event.worker, slots: event.slots, attempts: new Set<Attempt>() };
-        this.workers.set(worker.id, worker);
-        this.free.add(worker);
+      case 'join':
+        this.removeWorker(this.pool.get(event.worker));
+        this.pool.add(event.worker, event.slots);
+        break;
+      case 'drain': {
+        const worker = this.pool.get(event.worker);
+        if (worker) this.pool.drain(worker, LINGER_MS);
+        this.dismissDrained(0);
         break;
       }
       case 'leave':
-        this.removeWorker(event.worker);
+        this.removeWorker(this.pool.get(event.worker));
         break;
       case 'report':
         this.onReport(event.report);
+        break;
+      case 'tick':
+        this.nowMs += event.elapsedMs;
+        this.dismissDrained(event.elapsedMs);
     }
   }
 
   private onReport(report: AttemptReport): void {
     const attempt = this.attempts.get(report.attempt);
     if (attempt === undefined) return;
-    const { graph } = attempt.job;
+    const { job, task, worker } = attempt;
+    const jobId = job.graph.id;
     switch (report.type) {
       case 'progress':
         attempt.fraction = report.fraction;
         attempt.status = report.status;
+        attempt.inputBytes = report.inputBytes;
         break;
       case 'piece_ready':
-        if (graph.addPiece(attempt.task, report.piece)) break;
-        this.actions.push({ type: 'dropPiece', worker: attempt.worker.id, jobId: graph.id, piece: report.piece.id });
+        this.actions.push(
+          job.graph.addPiece(task.index, report.piece)
+            ? { type: 'record', jobId, fact: { type: 'piece_cut', index: task.index, piece: report.piece } }
+            : { type: 'dropPiece', worker: worker.id, jobId, piece: report.piece.id },
+        );
         break;
-      case 'finished':
-        this.onFinished(attempt, report.counters);
+      case 'finished': {
+        const { step, index, sequence } = task;
+        const output = { worker: worker.id, attempt: attempt.id };
+        this.onFinished(attempt, {
+          type: 'task_done',
+          step,
+          index,
+          sequence,
+          output,
+          counters: report.counters,
+          skipped: report.skipped,
+        });
         break;
+      }
       case 'failed':
         this.onFailed(attempt, report.failure);
     }
   }
 
-  private onFinished(attempt: Attempt, counters: Counters): void {
+  private onFinished(attempt: Attempt, fact: TaskDone): void {
     const { job, task } = attempt;
+    const jobId = job.graph.id;
     this.forget(attempt);
+    for (const rival of task.attempts) this.abort(this.attempts.get(rival) as Attempt);
     if (task.split?.piece) {
-      const { worker, id } = task.split.piece;
-      this.actions.push({ type: 'dropPiece', worker, jobId: job.graph.id, piece: id });
+      this.actions.push({ type: 'dropPiece', worker: task.split.piece.worker, jobId, piece: task.split.piece.id });
       task.split.piece = null;
     }
-    job.graph.complete(task, { worker: attempt.worker.id, attempt: attempt.id }, counters);
-    if (job.graph.done) this.end(job, null);
+    if (task.kind !== 'inflate') job.paces[task.step].record(this.nowMs - attempt.startedAtMs, attempt.inputBytes);
+    this.actions.push({ type: 'record', jobId, fact });
+    job.graph.complete(task, fact);
+    this.endIfOver(job);
   }
 
   private onFailed(attempt: Attempt, failure: Failure): void {
-    const { job, task } = attempt;
+    const { job, task, worker } = attempt;
     this.forget(attempt);
-    // Data that went down with its worker is no fault of the task that wanted it.
-    const blameless = failure.kind === 'fetch' && !this.workers.has(failure.worker);
-    if (!blameless) task.failedOn.push(attempt.worker.id);
-    if (failure.kind === 'data' || failure.kind === 'usage' || task.failedOn.length >= job.graph.plan.maxAttempts) {
+    job.counts.failed++;
+    const goesOn =
+      failure.kind === 'fetch' ? this.survivesFetchFailure(attempt, failure) : survivesFailure(attempt, failure);
+    if (!goesOn) {
       this.end(job, failure);
-    } else if (failure.kind === 'fetch') job.graph.loseDataOn(failure.worker);
-    else job.graph.enqueue(task);
+      return;
+    }
+    this.actions.push({ type: 'warn', worker: worker.id, jobId: job.graph.id, attempt: attempt.id, failure });
+    if (failure.kind !== 'fetch') job.graph.enqueue(task);
   }
 
-  private removeWorker(id: string): void {
-    const worker = this.workers.get(id);
+  /** Gives up only on the data that this attempt was told of: the worker may have made it afresh since. */
+  private survivesFetchFailure({ job, task, assignment }: Attempt, failure: Failure): boolean {
+    const wanted = new Set([...assignment.sources.map(({ attempt }) => attempt), assignment.split?.piece?.id ?? '']);
+    const lost = job.graph.loseDataOn(failure.worker, wanted);
+    if (lost && this.pool.get(failure.worker)) task.fetchFailures++;
+    return task.fetchFailures < MAX_FETCH_FAILURES;
+  }
+
+  private removeWorker(worker: Worker | undefined): void {
     if (worker === undefined) return;
     for (const attempt of worker.attempts) this.forget(attempt);
-    this.workers.delete(id);
-    this.free.delete(worker);
-    for (const { graph } of this.jobs.values()) graph.loseDataOn(id);
+    this.pool.remove(worker);
+    for (const { graph } of this.jobs.values()) graph.loseDataOn(worker.id);
+  }
+
+  private dismissDrained(elapsedMs: number): void {
+    for (const worker of this.pool.draining) {
+      if (worker.attempts.size > 0) continue;
+      worker.lingerMs = (worker.lingerMs ?? 0) - elapsedMs;
+      const needed = this.pool.active > 0 && [...this.jobs.values()].some(({ graph }) => graph.needsDataOn(worker.id));
+      if (needed && worker.lingerMs > 0) continue;
+      this.actions.push({ type: 'dismiss', worker: worker.id });
+      this.removeWorker(worker);
+    }
+  }
+
+  private endIfOver(job: Job): void {
+    const { skipped, plan, done } = job.graph;
+    if (skipped.length > plan.skipLimit) {
+      const { cause, file, offset } = skipped[plan.skipLimit];
+      this.end(job, failureOf('data', `${tooManyBadRecords(plan.skipLimit)}; the next is: ${cause}`, { file, offset }));
+    } else if (done) this.end(job, null);
   }
 
   private end(job: Job, failure: Failure | null): void {
     const { graph } = job;
-    for (const attempt of job.attempts) {
-      this.forget(attempt);
-      this.actions.push({ type: 'abort', worker: attempt.worker.id, attempt: attempt.id });
-    }
+    for (const attempt of job.attempts) this.abort(attempt);
     this.jobs.delete(graph.id);
     const parts = failure ? [] : graph.outputsOf(graph.steps.length - 1).map(({ attempt }) => attempt);
-    this.actions.push({ type: 'end', status: statusOf(job, failure ? 'failed' : 'succeeded', failure), parts });
+    this.actions.push({
+      type: 'end',
+      status: statusOf(job, failure ? 'failed' : 'succeeded', failure),
+      parts,
+      skipped: graph.skipped,
+    });
+  }
+
+  private abort(attempt: Attempt): void {
+    this.forget(attempt);
+    this.actions.push({ type: 'abort', worker: attempt.worker.id, attempt: attempt.id });
   }
 
   private forget(attempt: Attempt): void {
     this.attempts.delete(attempt.id);
     attempt.job.attempts.delete(attempt);
     attempt.task.attempts.delete(attempt.id);
-    attempt.worker.attempts.delete(attempt);
-    this.free.add(attempt.worker);
+    this.pool.vacate(attempt);
   }
 
-  /** Gives each free slot to the job that has the fewest attempts running. */
+  /** Gives each free slot to the job with the fewest attempts running, and among those to the one that has waited longest. */
   private dispatch(): void {
-    while (this.free.size > 0) {
-      const jobs = [...this.jobs.values()].sort((a, b) => a.attempts.size - b.attempts.size);
+    while (this.pool.hasFreeSlot) {
+      const jobs = [...this.jobs.values()].sort((a, b) => a.attempts.size - b.attempts.size || a.servedAt - b.servedAt);
       if (!jobs.some((job) => this.startOne(job))) return;
     }
   }
@@ -177,57 +230,70 @@ export class Scheduler {
     }
     for (const task of retries) {
       if (!graph.canStart(task)) retries.delete(task);
-      else if (this.tryStart(job, task)) return true;
+      else if (this.tryStart(job, task, task.failedOn)) return true;
     }
-    return next !== undefined && this.tryStart(job, next);
+    return next !== undefined && this.tryStart(job, next, next.failedOn);
   }
 
-  private tryStart(job: Job, task: Task): boolean {
-    const worker = this.workerFor(task);
+  /** Runs after `dispatch`, so a backup takes only a slot that no waiting task wants. */
+  private backUpStragglers(): void {
+    for (const { job, task, worker, startedAtMs, fraction, inputBytes } of this.attempts.values()) {
+      if (!this.pool.hasFreeSlot) return;
+      const { graph, paces } = job;
+      const mayHaveAnother =
+        task.kind !== 'inflate' && task.attempts.size === 1 && task.failedOn.length + 2 <= graph.plan.maxAttempts;
+      if (
+        mayHaveAnother &&
+        graph.hasInput(task) &&
+        paces[task.step].isLagging(this.nowMs - startedAtMs, fraction, inputBytes)
+      ) {
+        this.tryStart(job, task, [...task.failedOn, worker.id]);
+      }
+    }
+  }
+
+  private tryStart(job: Job, task: Task, avoided: readonly string[]): boolean {
+    const worker = this.pool.choose(task, avoided);
     if (worker === undefined) return false;
-    const attempt = { id: `${job.graph.id}-${++job.started}`, job, task, worker, fraction: 0, status: '' };
-    this.attempts.set(attempt.id, attempt);
+    const backup = task.attempts.size > 0;
+    if (backup) job.counts.backups++;
+    const id = `${job.graph.id}-${job.epoch}${++job.counts.started}`;
+    const assignment = job.graph.assignmentOf(task, id);
+    const attempt = {
+      id,
+      job,
+      task,
+      worker,
+      assignment,
+      startedAtMs: this.nowMs,
+      fraction: 0,
+      status: '',
+      inputBytes: 0,
+    };
+    this.attempts.set(id, attempt);
     job.attempts.add(attempt);
-    task.attempts.add(attempt.id);
-    worker.attempts.add(attempt);
-    this.free.delete(worker);
-    if (worker.attempts.size < worker.slots) this.free.add(worker);
-    this.actions.push({ type: 'start', worker: worker.id, assignment: job.graph.assignmentOf(task, attempt.id) });
+    job.servedAt = ++this.starts;
+    task.attempts.add(id);
+    this.pool.occupy(attempt);
+    this.actions.push({ type: 'start', worker: worker.id, assignment, backup });
     return true;
-  }
-
-  /** The worker that holds the task's piece, or else any where it has not failed, unless it has failed on all. */
-  private workerFor({ split, failedOn }: Task): Worker | undefined {
-    const holder = split?.piece ? this.workers.get(split.piece.worker) : undefined;
-    if (holder && this.free.has(holder) && !failedOn.includes(holder.id)) return holder;
-    const failedEverywhere = new Set(failedOn.filter((id) => this.workers.has(id))).size === this.workers.size;
-    for (const worker of this.free) if (failedEverywhere || !failedOn.includes(worker.id)) return worker;
-    return undefined;
   }
 }
 
-function statusOf({ graph, attempts }: Job, state: JobStatus['state'], failure: Failure | null): JobStatus {
-  const steps = graph.steps.map(
-    ({ tasks, undone, doneWeight, totalWeight }): StepStatus => ({
-      tasks: tasks.length,
-      finished: tasks.length - undone,
-      running: 0,
-      fraction: undone === 0 ? 1 : doneWeight / totalWeight,
-      status: '',
-    }),
-  );
-  for (const { task, fraction, status } of attempts) {
-    const step = steps[task.step];
-    step.running++;
-    step.fraction = Math.min(1, step.fraction + (fraction * task.weight) / graph.steps[task.step].totalWeight);
-    step.status ||= status;
+/** Charges a failure to its task, and returns whether the job can go on. */
+function survivesFailure({ job, task, worker }: Attempt, failure: Failure): boolean {
+  const { skipLimit, maxAttempts } = job.graph.plan;
+  const onRecord =
+    (failure.kind === 'job' || failure.kind === 'data') && (failure.file !== '' || failure.record !== '');
+  // Only a record that fails a second time is skipped.
+  if (onRecord && skipLimit > 0 && !task.skipsRecords) {
+    task.skipsRecords = true;
+    return true;
   }
-  return {
-    id: graph.id,
-    name: graph.plan.code.jobName,
-    state,
-    steps,
-    counters: Object.fromEntries(graph.counters),
-    failure,
-  };
+  task.failedOn.push(worker.id);
+  return (
+    failure.kind !== 'data' &&
+    failure.kind !== 'usage' &&
+    (task.failedOn.length < maxAttempts || task.attempts.size > 0)
+  );
 }

@@ -4,6 +4,7 @@ import { viewOf } from '../codec/byte-writer.js';
 import { compareBytes, readKey } from '../codec/key.js';
 import { readValue } from '../codec/value.js';
 import { TroupeError } from '../errors.js';
+import { beat } from '../pulse.js';
 import type { Merge } from './merge.js';
 
 /** `onProgress` is called after this many bytes, even in the middle of a key. */
@@ -48,6 +49,7 @@ export class Groups {
   nextValue(): unknown {
     const cursor = this.merge.least;
     if (!this.hasValue || cursor === undefined) return undefined;
+    beat();
     const value = readValue(this.reader.seek(cursor.bytes, cursor.valueStart));
     this.advance();
     return value;

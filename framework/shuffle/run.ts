@@ -9,6 +9,7 @@ const CHECKSUM_BYTES = 4;
 export interface Run {
   readonly id: string;
   readonly blocks: number;
+  readonly bytes: number;
 }
 
 export interface BlockPlacement {
@@ -36,6 +37,7 @@ export class RunWriter {
   private readonly block = new ByteWriter(2 * BLOCK_BYTES);
   private runs = 0;
   private written = 0;
+  private writtenBytes = 0;
   private placement: BlockPlacement = { lifetime: 'job', spill: false };
 
   constructor(
@@ -46,7 +48,7 @@ export class RunWriter {
   begin(placement: BlockPlacement): void {
     this.placement = placement;
     this.runs++;
-    this.written = 0;
+    this.written = this.writtenBytes = 0;
   }
 
   /** Adds one whole encoded record. */
@@ -57,7 +59,7 @@ export class RunWriter {
 
   end(): Run {
     if (this.block.length > 0) this.flush();
-    return { id: this.id, blocks: this.written };
+    return { id: this.id, blocks: this.written, bytes: this.writtenBytes };
   }
 
   private get id(): string {
@@ -71,6 +73,7 @@ export class RunWriter {
     block.view.setUint32(block.length, checksum, true);
     block.length += CHECKSUM_BYTES;
     this.blocks.write(this.id, block.written(), this.placement);
+    this.writtenBytes += block.length;
     block.length = 0;
     this.written++;
   }
@@ -113,11 +116,13 @@ export class RunCursor {
 
   private loadBlock(): boolean {
     if (this.blocksRead === this.run.blocks) return false;
-    const bytes = this.blocks.read(this.run.id, this.blocksRead++);
-    this.limit = bytes.length - CHECKSUM_BYTES;
-    if (this.limit <= 0 || crc32(bytes.subarray(0, this.limit)) !== bytes.readUInt32LE(this.limit)) {
+    const bytes = this.blocks.read(this.run.id, this.blocksRead);
+    const limit = bytes.length - CHECKSUM_BYTES;
+    // Nothing has moved yet, so a reducer that catches this meets it again.
+    if (limit <= 0 || crc32(bytes.subarray(0, limit)) !== bytes.readUInt32LE(limit))
       throw new DamagedRunError(this.run.id);
-    }
+    this.blocksRead++;
+    this.limit = limit;
     this.bytes = this.reader.bytes = bytes;
     this.view = viewOf(bytes);
     this.end = 0;

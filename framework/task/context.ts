@@ -3,7 +3,9 @@ import type { ParamValue } from '../api/types.js';
 import { describe, shorten } from '../codec/describe.js';
 import { MAX_COUNTERS } from '../limits.js';
 import type { Counters, Failure } from '../plan.js';
+import { beat } from '../pulse.js';
 import type { TaskHost } from './protocol.js';
+import type { Skipper } from './skipper.js';
 
 const REPORT_INTERVAL_MS = 100;
 
@@ -16,7 +18,11 @@ export class TaskContext {
   private statusText = '';
   private reportedAt = performance.now();
 
-  constructor(readonly host: TaskHost) {}
+  /** `skipper` is there when the attempt may set bad records aside. */
+  constructor(
+    readonly host: TaskHost,
+    readonly skipper?: Skipper,
+  ) {}
 
   /** The `task` argument. Each function of a step gets its own, as each has its own state. */
   createTask(
@@ -32,6 +38,8 @@ export class TaskContext {
       count: (name, by = 1) => {
         if (!Number.isFinite(by)) throw new TypeError(`the counter "${name}" cannot grow by ${describe(by)}`);
         (this.counts.get(name) ?? this.newCounter(name)).total += by;
+        this.skipper?.noteEffect();
+        beat();
       },
       status: (text) => {
         this.statusText = shorten(String(text));
@@ -50,6 +58,7 @@ export class TaskContext {
   }
 
   progress(fraction: number): void {
+    beat();
     this.fraction = fraction;
     const now = performance.now();
     if (now - this.reportedAt < REPORT_INTERVAL_MS) return;

@@ -10,6 +10,7 @@ import type {
   Step,
 } from '../api/definition.js';
 import { TroupeError } from '../errors.js';
+import { tooManyBadRecords } from '../plan.js';
 import { DamagedRunError } from '../shuffle/run.js';
 import type { PartitionRun } from '../shuffle/sort-buffer.js';
 import { TaskContext } from './context.js';
@@ -18,11 +19,12 @@ import { inflate } from './inflate.js';
 import { loadBundle } from './load-bundle.js';
 import { feedSplit } from './map-input.js';
 import { partSink } from './part-sink.js';
-import type { LocalTask, TaskHost, TaskOutcome } from './protocol.js';
+import { COUNTER, type LocalTask, type TaskHost, type TaskOutcome } from './protocol.js';
 import { feedGroups } from './reduce-input.js';
 import { shuffleSink } from './shuffle-sink.js';
 import { keepSidesOf, loadSides } from './side-loader.js';
 import type { Sink } from './sink.js';
+import { Skipper } from './skipper.js';
 
 /** One of a step's functions, with what it is called with. */
 interface Link {
@@ -33,17 +35,29 @@ interface Link {
 
 /** Runs one attempt. It never rejects: a failure is an outcome. */
 export async function executeTask(local: LocalTask, host: TaskHost): Promise<TaskOutcome> {
-  const context = new TaskContext(host);
-  try {
-    keepSidesOf(local.liveJobs);
-    const { kind, split } = local.assignment;
-    let runs: PartitionRun[] = [];
-    if (kind === 'inflate' && split) await inflate(local, split, context);
-    else runs = await runStep(local, await definitionFor(local), context);
-    return { ok: true, counters: context.counters(), runs };
-  } catch (error) {
-    const failure = { ...failureFrom(error, local.bundlePath), ...context.place };
-    return { ok: false, failure, damagedRun: error instanceof DamagedRunError ? error.run : undefined };
+  const { kind, split, skipLimit } = local.assignment;
+  const skipper = skipLimit > 0 ? new Skipper(skipLimit) : undefined;
+  for (let pass = 1; ; pass++) {
+    const context = new TaskContext(host, skipper);
+    try {
+      keepSidesOf(local.liveJobs);
+      let runs: PartitionRun[] = [];
+      if (kind === 'inflate' && split) await inflate(local, split, context);
+      else
+        runs = await runStep(
+          { ...local, runPrefix: `${local.runPrefix}.${pass}` },
+          await definitionFor(local),
+          context,
+        );
+      if (skipper?.needsAnotherPass()) continue;
+      const skipped = skipper?.skipped() ?? [];
+      if (skipped.length > 0) context.count(COUNTER.skippedRecords, skipped.length);
+      return { ok: true, counters: context.counters(), runs, skipped };
+    } catch (error) {
+      const failure = { ...failureFrom(error, local.bundlePath), ...context.place };
+      if (skipper?.full) failure.message = `${tooManyBadRecords(skipLimit)}; the next is: ${failure.message}`;
+      return { ok: false, failure, damagedRun: error instanceof DamagedRunError ? error.run : undefined };
+    }
   }
 }
 
@@ -61,12 +75,12 @@ async function runStep(local: LocalTask, job: JobDefinition, context: TaskContex
   const { jobId, code, split, step: stepIndex } = local.assignment;
   const step = job.steps[stepIndex];
   const params = JSON.parse(code.params);
-  const side = await loadSides(jobId, job.sides, code.sides);
+  const side = await loadSides(jobId, job.sides, code.sides, context.host);
   const newTask = (): ErasedTask => context.createTask(params, side, split?.input.file.name);
 
   const sink = sinkFor(local, job, newTask(), context);
   try {
-    const links = chain(step, sink.emit, newTask);
+    const links = chain(step, context.skipper?.watching(sink.emit) ?? sink.emit, newTask);
     // A function is set up before anything can emit to it, and finishes after all that could.
     for (const { hooks, emit, task } of links.toReversed()) task.state = await hooks.setup?.(emit, task);
     const { emit, task } = links[0];

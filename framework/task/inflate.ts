@@ -1,12 +1,12 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { requireUnchanged } from '../input/file-stamp.js';
 import { contentOf } from '../input/file-stream.js';
 import { NEWLINE } from '../input/scanner.js';
 import { lineTooLong } from '../input/split-reader.js';
 import { MAX_RECORD_BYTES } from '../limits.js';
 import type { Split } from '../plan.js';
 import type { TaskContext } from './context.js';
-import { requireUnchanged } from './map-input.js';
 import type { LocalTask } from './protocol.js';
 
 /**
@@ -14,7 +14,7 @@ import type { LocalTask } from './protocol.js';
  * line end after `split.end` bytes, so another attempt makes the very same pieces.
  */
 export async function inflate(
-  { assignment, pieceFolder }: LocalTask,
+  { runPrefix, pieceFolder }: LocalTask,
   split: Split,
   context: TaskContext,
 ): Promise<void> {
@@ -23,7 +23,7 @@ export async function inflate(
   const piece = { index: 0, offset: 0, bytes: 0 };
   let weighed = 0;
   let fd: number | undefined;
-  const id = (): string => `${assignment.attempt}-${piece.index}`;
+  const id = (): string => `${runPrefix}-${piece.index}`;
 
   const append = (bytes: Buffer): void => {
     fd ??= openSync(join(pieceFolder, id()), 'w');

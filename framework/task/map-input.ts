@@ -1,40 +1,47 @@
-import { statSync } from 'node:fs';
 import type { FormatSpec } from '../api/formats.js';
-import { TroupeError } from '../errors.js';
 import { fileSource } from '../input/byte-source.js';
+import { requireUnchanged } from '../input/file-stamp.js';
 import { SplitReader } from '../input/split-reader.js';
-import type { InputFile, Split } from '../plan.js';
+import type { Split } from '../plan.js';
 import type { TaskContext } from './context.js';
 import { COUNTER } from './protocol.js';
+import type { Skipper } from './skipper.js';
 
-/** Splits of a file that changes would not add up to any one version of it. */
-export function requireUnchanged(file: InputFile): void {
-  const now = statSync(file.path, { throwIfNoEntry: false });
-  if (now?.size !== file.size || now.mtimeMs !== file.mtimeMs) {
-    throw new TroupeError('data', `${file.name}: the file was changed or removed while the job ran`);
-  }
-}
+type Visit = (record: unknown) => void;
 
 /** Passes the records of a split to `visit`. The file's byte 0 is byte `inputOffset` of the input's content. */
 export async function feedSplit(
   split: Split,
   inputOffset: number,
   format: FormatSpec,
-  visit: (record: unknown) => void,
+  visit: Visit,
   context: TaskContext,
 ): Promise<void> {
   const { file } = split.input;
+  const { skipper } = context;
   requireUnchanged(file);
   const start = Math.max(split.start, file.dataStart) - inputOffset;
   const end = split.end - inputOffset;
   const aligned = split.piece !== null || split.start <= file.dataStart;
   const reader = new SplitReader(fileSource(file.path), { start, end, aligned }, format, file.header);
-  let records = 0;
+  const passedOver = { records: 0 };
+  const visiting = skipper ? skipping(visit, skipper, reader, passedOver) : visit;
+
+  const readChunk = (): boolean => {
+    try {
+      return reader.readChunk(visiting);
+    } catch (error) {
+      const { offset, text } = reader.failedLine();
+      const place = { file: file.name, offset: inputOffset + offset };
+      context.place = { ...place, record: text };
+      if (!skipper || !reader.skipLine()) throw error;
+      skipper.setAside(offset, error, { ...place, key: '' });
+      context.place = {};
+      return true;
+    }
+  };
   try {
-    for (;;) {
-      const count = readChunk(reader, visit, file.name, inputOffset, context);
-      if (count === -1) break;
-      records += count;
+    while (readChunk()) {
       context.progress(Math.min(1, (reader.position - start) / (end - start)));
       await context.host.settle();
     }
@@ -42,21 +49,15 @@ export async function feedSplit(
     reader.close();
   }
   requireUnchanged(file);
-  context.count(COUNTER.inputRecords, records);
+  context.count(COUNTER.inputRecords, reader.records - passedOver.records);
 }
 
-function readChunk(
-  reader: SplitReader,
-  visit: (record: unknown) => void,
-  file: string,
-  inputOffset: number,
-  context: TaskContext,
-): number {
-  try {
-    return reader.readChunk(visit);
-  } catch (error) {
-    const { offset, text } = reader.failedLine();
-    context.place = { file, offset: inputOffset + offset, record: text };
-    throw error;
-  }
+function skipping(visit: Visit, skipper: Skipper, reader: SplitReader, passedOver: { records: number }): Visit {
+  // What the setup hook emitted is not the first record's doing.
+  skipper.end();
+  return (record) => {
+    if (skipper.begin(reader.lineOffset)) visit(record);
+    else passedOver.records++;
+    skipper.end();
+  };
 }

@@ -1,9 +1,10 @@
-import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, writeSync } from 'node:fs';
 import { ByteWriter } from '../codec/byte-writer.js';
 import { writeJson } from '../codec/json.js';
 import { requireKey } from '../codec/key.js';
 import { NEWLINE, TAB } from '../input/scanner.js';
 import { BLOCK_BYTES } from '../limits.js';
+import { beat } from '../pulse.js';
 import type { TaskContext } from './context.js';
 import { COUNTER } from './protocol.js';
 import { lateEmit, type Sink } from './sink.js';
@@ -14,15 +15,19 @@ export function partSink(path: string, context: TaskContext): Sink {
   const out = new ByteWriter(2 * BLOCK_BYTES);
   // The end of the last whole line, as an emit that throws leaves part of one.
   let whole = 0;
+  let fileBytes = 0;
   let records = 0;
   let closed = false;
   const flush = (): void => {
-    writeFileSync(fd, out.bytes.subarray(0, whole));
+    // By position: if a job catches a failed write and goes on, the same bytes are tried again in the same place.
+    for (let done = 0; done < whole; ) done += writeSync(fd, out.bytes, done, whole - done, fileBytes + done);
+    fileBytes += whole;
     whole = 0;
   };
   return {
     emit(key, value) {
       if (closed) throw lateEmit();
+      beat();
       if (typeof key !== 'string') requireKey(key);
       out.length = whole;
       writeJson(out, key);

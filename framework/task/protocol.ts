@@ -1,5 +1,5 @@
 // Between the task executor and whatever hosts it.
-import type { Assignment, Counters, Failure, Piece } from '../plan.js';
+import type { Assignment, Counters, Failure, Piece, SkippedRecord } from '../plan.js';
 import type { Blocks, Run } from '../shuffle/run.js';
 import type { PartitionRun } from '../shuffle/sort-buffer.js';
 
@@ -13,6 +13,8 @@ export interface LocalTask {
   readonly runs: readonly Run[];
   /** Where an inflate task puts its pieces. */
   readonly pieceFolder: string;
+  /** Starts the names of the runs that the task writes. It is new each time that the task is run. */
+  readonly runPrefix: string;
   /** For sorting, and again for merging. */
   readonly bufferBytes: number;
   /** The jobs that this worker is still part of. What the process keeps for any other can go. */
@@ -22,15 +24,21 @@ export interface LocalTask {
 export type LocalPiece = Omit<Piece, 'worker'>;
 
 export interface TaskHost extends Blocks {
-  /** Throws if the attempt has been aborted. */
   progress(fraction: number, status: string): void;
   pieceReady(piece: LocalPiece): void;
+  /** Names the side input that is being loaded, or none, so that running out of memory can be put down to it. */
+  loading(side: string): void;
   /** Called between chunks of work, so that a host on the same thread can catch up. */
   settle(): Promise<void> | undefined;
 }
 
 export type TaskOutcome =
-  | { readonly ok: true; readonly counters: Counters; readonly runs: readonly PartitionRun[] }
+  | {
+      readonly ok: true;
+      readonly counters: Counters;
+      readonly runs: readonly PartitionRun[];
+      readonly skipped: SkippedRecord[];
+    }
   | { readonly ok: false; readonly failure: Failure; readonly damagedRun?: string };
 
 /** The counters that the runtime keeps. A job's own may not start with `troupe.`. */
@@ -41,4 +49,5 @@ export const COUNTER = {
   shuffledBytes: 'troupe.shuffledBytes',
   spilledBytes: 'troupe.spilledBytes',
   fetchedBytes: 'troupe.fetchedBytes',
+  skippedRecords: 'troupe.skippedRecords',
 } as const;

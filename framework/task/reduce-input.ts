@@ -1,11 +1,13 @@
 import type { Key } from '../api/types.js';
 import { describe } from '../codec/describe.js';
 import { BLOCK_BYTES } from '../limits.js';
+import { beat } from '../pulse.js';
 import { Groups } from '../shuffle/groups.js';
 import { Merge, narrow } from '../shuffle/merge.js';
 import { type Run, RunWriter } from '../shuffle/run.js';
 import type { TaskContext } from './context.js';
 import type { LocalTask } from './protocol.js';
+import type { Skipper } from './skipper.js';
 
 const MIN_FAN_IN = 8;
 const KEYS_BETWEEN_REPORTS = 256;
@@ -17,8 +19,9 @@ export async function feedGroups(task: LocalTask, visit: Visit, context: TaskCon
   const merge = new Merge(context.host, await fewEnoughRuns(task, context));
   const report = (): void => context.progress(merge.fraction);
   const groups = new Groups(merge, report);
+  const visiting = context.skipper ? skipping(visit, context.skipper) : visit;
   try {
-    while (visitSome(groups, visit)) {
+    while (visitSome(groups, visiting)) {
       report();
       await context.host.settle();
     }
@@ -28,9 +31,23 @@ export async function feedGroups(task: LocalTask, visit: Visit, context: TaskCon
   }
 }
 
+/** A key goes by its place in the partition, which is the same in every pass. */
+function skipping(visit: Visit, skipper: Skipper): Visit {
+  let place = 0;
+  return (key, values) => {
+    if (!skipper.begin(++place)) return;
+    try {
+      visit(key, values);
+    } catch (error) {
+      skipper.setAside(place, error, { file: '', offset: 0, key: JSON.stringify(key) });
+    }
+  };
+}
+
 function visitSome(groups: Groups, visit: Visit): boolean {
   for (let keys = 0; keys < KEYS_BETWEEN_REPORTS; keys++) {
     if (!groups.next()) return false;
+    beat();
     visit(groups.key as Key, groups.values as Iterable<unknown>);
   }
   return true;
@@ -38,13 +55,13 @@ function visitSome(groups: Groups, visit: Visit): boolean {
 
 /** A merge holds a block of each run, so the buffer bounds how many it can take at once. */
 async function fewEnoughRuns(
-  { assignment, runs, bufferBytes }: LocalTask,
+  { runPrefix, runs, bufferBytes }: LocalTask,
   context: TaskContext,
 ): Promise<readonly Run[]> {
   const fanIn = Math.max(MIN_FAN_IN, Math.floor(bufferBytes / BLOCK_BYTES));
   if (runs.length <= fanIn) return runs;
   const { host } = context;
-  const passes = narrow(host, new RunWriter(host, `${assignment.attempt}/merged`), runs, fanIn);
+  const passes = narrow(host, new RunWriter(host, `${runPrefix}/merged`), runs, fanIn);
   for (;;) {
     const pass = passes.next();
     if (pass.done) return pass.value;

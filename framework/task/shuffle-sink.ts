@@ -1,6 +1,7 @@
 import type { ErasedEmit } from '../api/definition.js';
 import type { Key, ShuffleOptions } from '../api/types.js';
 import { describe } from '../codec/describe.js';
+import { beat } from '../pulse.js';
 import { CombiningTable } from '../shuffle/combining-table.js';
 import { RunWriter } from '../shuffle/run.js';
 import { type PartitionRun, SortBuffer } from '../shuffle/sort-buffer.js';
@@ -19,14 +20,14 @@ function emptyBuffer(budgetBytes: number): SortBuffer {
 
 /** Combines, partitions and sorts records into runs. A buffer that fills up is spilled. */
 export function shuffleSink(
-  { assignment, bufferBytes }: LocalTask,
+  { assignment, bufferBytes, runPrefix }: LocalTask,
   { sortBy, partition }: ShuffleOptions<Key, unknown>,
   combine: ((a: unknown, b: unknown) => unknown) | undefined,
   context: TaskContext,
 ): Sink {
   const { partitions } = assignment;
   const buffer = emptyBuffer(bufferBytes);
-  const writer = new RunWriter(context.host, `${assignment.attempt}/out`);
+  const writer = new RunWriter(context.host, `${runPrefix}/out`);
   const runs: PartitionRun[] = [];
   let closed = false;
 
@@ -51,6 +52,7 @@ export function shuffleSink(
   };
   const store: ErasedEmit = (key, value) => {
     if (closed) throw lateEmit();
+    beat();
     buffer.add(key, sortKeyOf(key, value), value, partitionOf(key), partitions);
     if (buffer.full) drain(true);
   };
@@ -60,6 +62,7 @@ export function shuffleSink(
     emit: table
       ? (key, value) => {
           if (closed) throw lateEmit();
+          beat();
           table.add(key, value);
         }
       : store,

@@ -3,6 +3,7 @@ import type { Key } from '../api/types.js';
 import { readFiles } from '../input/read-records.js';
 import type { InputFile, SideFiles } from '../plan.js';
 import { KeyTable } from '../shuffle/key-table.js';
+import type { TaskHost } from './protocol.js';
 
 class Lookup implements KeyMap<Key, unknown> {
   private readonly keys = new KeyTable();
@@ -69,6 +70,7 @@ export async function loadSides(
   jobId: string,
   specs: Readonly<Record<string, SideSpec>>,
   sides: readonly SideFiles[],
+  host: TaskHost,
 ): Promise<Record<string, unknown>> {
   const values: Record<string, unknown> = {};
   for (const { name, files } of sides) {
@@ -76,7 +78,12 @@ export async function loadSides(
     const versions = loaded.get(spec) ?? new Map();
     loaded.set(spec, versions);
     const version = JSON.stringify(files.map((file) => [file.name, file.size, file.mtimeMs]));
-    const entry = versions.get(version) ?? { value: await load(spec, files), jobs: new Set() };
+    let entry = versions.get(version);
+    if (entry === undefined) {
+      host.loading(name);
+      entry = { value: await load(spec, files), jobs: new Set() };
+      host.loading('');
+    }
     versions.set(version, entry);
     entry.jobs.add(jobId);
     values[name] = entry.value;

@@ -69,6 +69,10 @@ export class BlockStore {
     return new Promise((resolve) => this.waiting.push(resolve));
   }
 
+  hasFailed(scopeId: string): boolean {
+    return this.scopes.get(scopeId)?.db?.failure !== undefined;
+  }
+
   /** Waits until a scope's blocks are written, and throws if one could not be. */
   async flush(scopeId: string): Promise<void> {
     const db = this.scopes.get(scopeId)?.db;

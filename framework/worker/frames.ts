@@ -3,6 +3,9 @@ import type { BlockPlacement } from '../shuffle/run.js';
 import type { LocalPiece, LocalTask, TaskOutcome } from '../task/protocol.js';
 
 export const CHANNEL_FD = 3;
+/** A second pipe, on which the watchdog writes a line at each interval. */
+export const PULSE_FD = 4;
+export const PULSE_INTERVAL_MS = 250;
 export const PREFIX_BYTES = 8;
 export const NO_BODY = Buffer.alloc(0);
 
@@ -13,6 +16,7 @@ export type FromTask =
   | { type: 'read'; run: string; index: number }
   | { type: 'progress'; fraction: number; status: string }
   | { type: 'piece'; piece: LocalPiece }
+  | { type: 'loading'; side: string }
   /** With `exiting`, the process cannot be trusted with another task. */
   | { type: 'done'; outcome: TaskOutcome; exiting: boolean };
 

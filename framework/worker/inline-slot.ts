@@ -12,6 +12,7 @@ export function inlineSlot(): Slot {
     run: (task, host, signal) =>
       executeTask(task, {
         ...host,
+        loading() {},
         write: (run, block, placement) => host.write(run, Buffer.from(block), placement),
         settle() {
           if (signal.aborted) throw new TroupeError('cancelled', 'the attempt was aborted');

@@ -1,7 +1,7 @@
 import type { LocalTask, TaskHost, TaskOutcome } from '../task/protocol.js';
 
 /** What a slot needs of its worker while it runs one task. */
-export interface SlotHost extends Omit<TaskHost, 'write'> {
+export interface SlotHost extends Omit<TaskHost, 'write' | 'loading'> {
   /** Unlike a task's host, this takes over the block and does not copy it. */
   write: TaskHost['write'];
   /** A line that the job's code printed. */

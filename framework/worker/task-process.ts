@@ -1,12 +1,19 @@
 // The main module of a task process. It talks to its worker over a blocking pipe, so a synchronous `emit` can
 // spill and a synchronous iterator can read blocks, and a worker that falls behind holds the task back.
+
 import { readSync, writeSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
+import { Worker } from 'node:worker_threads';
 import { systemCodeOf } from '../errors.js';
+import { pulse } from '../pulse.js';
 import { executeTask } from '../task/executor.js';
 import { failureFrom } from '../task/failure.js';
 import type { LocalTask, TaskHost } from '../task/protocol.js';
 import { CHANNEL_FD, type FromTask, frameHead, NO_BODY, PREFIX_BYTES, type ToTask } from './frames.js';
+
+function vanish(): void {
+  process.kill(-process.pid, 'SIGKILL');
+}
 
 /** Repeats a read or a write until all of `bytes` is through. A broken pipe means that the worker has gone. */
 function transfer(
@@ -16,10 +23,10 @@ function transfer(
   for (let done = 0; done < bytes.length; ) {
     try {
       const moved = move(CHANNEL_FD, bytes, done, bytes.length - done, null);
-      if (moved === 0) process.exit(0);
+      if (moved === 0) vanish();
       done += moved;
     } catch (error) {
-      if (systemCodeOf(error) !== 'EINTR') process.exit(0);
+      if (systemCodeOf(error) !== 'EINTR') vanish();
     }
   }
   return bytes;
@@ -44,6 +51,7 @@ const host: TaskHost = {
   },
   progress: (fraction, status) => send({ type: 'progress', fraction, status }),
   pieceReady: (piece) => send({ type: 'piece', piece }),
+  loading: (side) => send({ type: 'loading', side }),
   settle: () => undefined,
 };
 
@@ -57,8 +65,7 @@ function giveUp(error: unknown): void {
 
 process.on('uncaughtException', giveUp);
 process.on('beforeExit', () => giveUp(new Error('a hook is waiting for a promise that can never settle')));
-// Ctrl-C reaches the whole process group, and the worker decides what becomes of its tasks.
-process.on('SIGINT', () => {});
+new Worker(new URL('./watchdog.js', import.meta.url), { workerData: pulse }).unref();
 
 async function serve(): Promise<never> {
   for (;;) {

@@ -1,42 +1,53 @@
 import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf } from '../errors.js';
+import { isTroupeError, messageOf } from '../errors.js';
 import { type Assignment, type AttemptReport, type Failure, failureOf } from '../plan.js';
 import type { Run } from '../shuffle/run.js';
 import type { PartitionRun } from '../shuffle/sort-buffer.js';
-import { COUNTER, type LocalTask } from '../task/protocol.js';
+import { COUNTER } from '../task/protocol.js';
 import { BlockStore } from './block-store.js';
 import type { Budget } from './budget.js';
-import { FetchError, Gathering, type Peers } from './gathering.js';
+import { gatherRuns } from './gather-runs.js';
+import { JobFiles } from './job-files.js';
+import type { MemoryGuard } from './memory-guard.js';
+import { FetchError, type Remote } from './remote.js';
 import type { Slot, SlotHost } from './slot.js';
 
 export interface WorkerOptions {
   readonly id: string;
-  /** A folder of its own for spills and pieces. */
+  /** A folder of its own for spills, pieces and copies. */
   readonly folder: string;
   readonly budget: Budget;
   readonly slots: readonly Slot[];
-  /** Absent when there is no other worker. */
-  readonly peers?: Peers;
+  /** Absent for tasks that run on this thread, which cannot be stopped. */
+  readonly guard?: MemoryGuard;
+  readonly remote?: Remote;
   bundlePath(bundleId: string): Promise<string>;
   report(report: AttemptReport): void;
-  print(attempt: string, line: string): void;
+  print(assignment: Assignment, line: string): void;
+}
+
+/** What one attempt has moved. */
+export interface Traffic {
+  fetchedBytes: number;
+  spilledBytes: number;
 }
 
 interface HeldJob {
+  readonly files: JobFiles;
   /** Each finished attempt's runs, by partition. */
   readonly outputs: Map<string, Map<number, Run[]>>;
-  readonly running: Map<string, { abort: AbortController; ended: Promise<void> }>;
 }
 
 /** Runs attempts in its slots and holds what they make. The runners and the worker daemon are each built on one. */
 export class Worker {
   readonly store: BlockStore;
   private readonly jobs = new Map<string, HeldJob>();
+  private readonly running = new Map<string, { jobId: string; abort: AbortController; ended: Promise<void> }>();
   private readonly idle: Slot[];
   private readonly waitingForSlot: ((slot: Slot) => void)[] = [];
-  private readonly releases = new Set<Promise<void>>();
+  private readonly cleanings = new Set<Promise<void>>();
 
   constructor(readonly options: WorkerOptions) {
     mkdirSync(join(options.folder, 'spills'), { recursive: true });
@@ -44,19 +55,37 @@ export class Worker {
     this.idle = [...options.slots];
   }
 
+  get runningAttempts(): number {
+    return this.running.size;
+  }
+
+  get heldJobs(): string[] {
+    return [...this.jobs.keys()];
+  }
+
   start(assignment: Assignment): void {
-    const job: HeldJob = this.jobs.get(assignment.jobId) ?? { outputs: new Map(), running: new Map() };
-    this.jobs.set(assignment.jobId, job);
+    const { jobId, attempt } = assignment;
+    const { id, remote, guard, report } = this.options;
+    const job = this.jobs.get(jobId) ?? {
+      files: new JobFiles(this.folderOf(jobId), jobId, id, remote),
+      outputs: new Map(),
+    };
+    this.jobs.set(jobId, job);
     const abort = new AbortController();
-    const ended = this.attempt(assignment, job, abort.signal).then((report) => {
-      job.running.delete(assignment.attempt);
-      this.options.report(report);
+    const ended = this.attempt(assignment, job, abort).then((last) => {
+      this.running.delete(attempt);
+      report(last);
     });
-    job.running.set(assignment.attempt, { abort, ended });
+    this.running.set(attempt, { jobId, abort, ended });
+    guard?.watch(() => this.running.size > 0);
   }
 
   abort(attempt: string): void {
-    for (const job of this.jobs.values()) job.running.get(attempt)?.abort.abort();
+    this.running.get(attempt)?.abort.abort();
+  }
+
+  abortAll(): void {
+    for (const attempt of this.running.keys()) this.abort(attempt);
   }
 
   /** The runs that a finished attempt made for a partition; undefined if this worker does not have them. */
@@ -79,98 +108,118 @@ export class Worker {
     const job = this.jobs.get(jobId);
     if (job === undefined) return;
     this.jobs.delete(jobId);
-    const running = [...job.running.values()];
+    job.files.abort();
+    const running = [...this.running.values()].filter((attempt) => attempt.jobId === jobId);
     for (const { abort } of running) abort.abort();
     this.track(
       Promise.all(running.map(({ ended }) => ended))
         .then(() => this.store.drop(jobId))
-        .then(() => rm(this.folderOf(jobId), { recursive: true, force: true })),
+        .then(() => rm(job.files.folder, { recursive: true, force: true, maxRetries: 3 })),
     );
   }
 
   async close(): Promise<void> {
     for (const jobId of this.jobs.keys()) this.release(jobId);
-    await Promise.all(this.releases);
+    while (this.cleanings.size > 0) await Promise.all(this.cleanings);
     await Promise.all(this.options.slots.map((slot) => slot.close()));
   }
 
   /** What cannot be removed now goes with the worker's folder. */
-  private track(cleaning: Promise<void>): void {
-    const tracked = cleaning.catch(() => {}).then(() => void this.releases.delete(tracked));
-    this.releases.add(tracked);
+  private track(cleaning: Promise<unknown>): void {
+    const tracked: Promise<void> = cleaning.catch(() => {}).then(() => void this.cleanings.delete(tracked));
+    this.cleanings.add(tracked);
   }
 
-  private async attempt(assignment: Assignment, job: HeldJob, signal: AbortSignal): Promise<AttemptReport> {
-    const { attempt, jobId } = assignment;
+  private async attempt(assignment: Assignment, job: HeldJob, abort: AbortController): Promise<AttemptReport> {
+    const { attempt } = assignment;
     const slot = this.idle.pop() ?? (await new Promise<Slot>((resolve) => this.waitingForSlot.push(resolve)));
-    const gathering = new Gathering(this, assignment, signal);
-    const failed = (failure: Failure): AttemptReport => ({ type: 'failed', attempt, failure });
     try {
-      const spilled = { bytes: 0 };
-      const outcome = await slot.run(await this.localTask(gathering), this.hostFor(assignment, spilled), signal);
-      await Promise.all([this.store.flush(jobId), this.store.flush(attempt)]);
-      if (!outcome.ok) {
-        const worker = outcome.damagedRun && gathering.makerOf(outcome.damagedRun);
-        return failed(worker ? failureOf('fetch', outcome.failure.message, { worker }) : outcome.failure);
-      }
-      job.outputs.set(attempt, byPartition(outcome.runs));
-      const traffic = {
-        [COUNTER.spilledBytes]: spilled.bytes + gathering.spilledBytes,
-        [COUNTER.fetchedBytes]: gathering.fetchedBytes,
-      };
-      return { type: 'finished', attempt, counters: { ...outcome.counters, ...traffic } };
+      return await this.runIn(slot, assignment, job, abort);
     } catch (error) {
-      return failed(
-        error instanceof FetchError
-          ? failureOf('fetch', error.message, { worker: error.worker })
-          : systemFailure(error),
-      );
+      return { type: 'failed', attempt, failure: failureOfWorker(error) };
     } finally {
-      this.track(gathering.discard());
+      this.track(Promise.all([this.store.drop(attempt), job.files.discard(attempt)]));
       const next = this.waitingForSlot.shift();
       if (next) next(slot);
       else this.idle.push(slot);
     }
   }
 
-  private async localTask(gathering: Gathering): Promise<LocalTask> {
-    const { jobId, code } = gathering.assignment;
-    const pieceFolder = this.folderOf(jobId);
-    mkdirSync(pieceFolder, { recursive: true });
-    return {
-      bundlePath: await this.options.bundlePath(code.bundleId),
-      ...(await gathering.input()),
-      runs: await gathering.runs(),
-      pieceFolder,
-      bufferBytes: Math.min(code.sortBufferBytes || Number.POSITIVE_INFINITY, this.options.budget.bufferBytes),
-      liveJobs: [...this.jobs.keys()],
+  private async runIn(
+    slot: Slot,
+    assignment: Assignment,
+    job: HeldJob,
+    abort: AbortController,
+  ): Promise<AttemptReport> {
+    const { attempt, jobId, code, outputFile } = assignment;
+    const { budget, bundlePath, remote } = this.options;
+    const { signal } = abort;
+    const traffic = { fetchedBytes: 0, spilledBytes: 0 };
+    const local = await job.files.localise(assignment, traffic, signal);
+    const runs = await gatherRuns(this, assignment, traffic, signal);
+    const { split } = local.assignment;
+    const host = this.hostFor(
+      assignment,
+      split ? split.end - split.start : runs.reduce((total, run) => total + run.bytes, 0),
+      traffic,
+      abort,
+    );
+    host.progress(0, '');
+    const task = {
+      ...local,
+      runs,
+      bundlePath: await bundlePath(code.bundleId),
+      pieceFolder: job.files.folder,
+      bufferBytes: Math.min(code.sortBufferBytes || Number.POSITIVE_INFINITY, budget.bufferBytes),
+      liveJobs: this.heldJobs,
+      runPrefix: attempt,
     };
+    const outcome = await slot.run(task, host, signal);
+    await Promise.all([this.store.flush(jobId), this.store.flush(attempt)]);
+    if (!outcome.ok) {
+      const damaged = runs.find(({ id }) => id === outcome.damagedRun);
+      if (damaged) throw new FetchError(damaged.maker, outcome.failure.message);
+      return { type: 'failed', attempt, failure: outcome.failure };
+    }
+    if (local.assignment.outputFile !== outputFile)
+      await remote?.sendPart(assignment, local.assignment.outputFile, signal);
+    job.outputs.set(attempt, byPartition(outcome.runs));
+    const counters = {
+      ...outcome.counters,
+      [COUNTER.spilledBytes]: traffic.spilledBytes,
+      [COUNTER.fetchedBytes]: traffic.fetchedBytes,
+    };
+    return { type: 'finished', attempt, counters, skipped: outcome.skipped };
   }
 
-  private hostFor({ jobId, attempt }: Assignment, spilled: { bytes: number }): SlotHost {
+  private hostFor(assignment: Assignment, inputBytes: number, traffic: Traffic, abort: AbortController): SlotHost {
+    const { jobId, attempt } = assignment;
     const { store, options } = this;
     return {
       write(run, block, { lifetime, spill }) {
-        if (store.append(lifetime === 'job' ? jobId : attempt, run, block, spill)) spilled.bytes += block.length;
+        const scope = lifetime === 'job' ? jobId : attempt;
+        if (store.append(scope, run, block, spill)) traffic.spilledBytes += block.length;
+        // Flushing then throws the cause.
+        if (store.hasFailed(scope)) abort.abort();
       },
       read: (run, index) => store.read(run, index),
       settle: () => store.backlog(),
-      progress: (fraction, status) => options.report({ type: 'progress', attempt, fraction, status }),
+      progress: (fraction, status) => options.report({ type: 'progress', attempt, fraction, status, inputBytes }),
       pieceReady: (piece) => options.report({ type: 'piece_ready', attempt, piece: { ...piece, worker: options.id } }),
-      print: (line) => options.print(attempt, line),
+      print: (line) => options.print(assignment, line),
     };
   }
 }
 
 function byPartition(runs: readonly PartitionRun[]): Map<number, Run[]> {
   const grouped = new Map<number, Run[]>();
-  for (const { partition, id, blocks } of runs) {
-    if (!grouped.get(partition)?.push({ id, blocks })) grouped.set(partition, [{ id, blocks }]);
-  }
+  for (const run of runs) if (!grouped.get(run.partition)?.push(run)) grouped.set(run.partition, [run]);
   return grouped;
 }
 
-function systemFailure(error: unknown): Failure {
+function failureOfWorker(error: unknown): Failure {
+  if (error instanceof FetchError) return failureOf('fetch', error.message, { worker: error.worker });
+  if (isTroupeError(error) && error.code === 'data') return failureOf('data', error.message);
   const message = messageOf(error);
   const stack = error instanceof Error ? (error.stack ?? '') : '';
   return failureOf('system', /ENOSPC|No space left/.test(message) ? `the disk is full (${message})` : message, {

@@ -1,62 +1,225 @@
-import { setTimeout } from 'node:timers/promises';
+import { existsSync } from 'node:fs';
+import { readFile, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { TroupeError } from '../../framework/errors.js';
-import type { JobPlan, JobStatus } from '../../framework/plan.js';
+import { type Fact, failureOf, type JobPlan, type JobStatus } from '../../framework/plan.js';
 import type { Coordinator } from '../../framework/runners/coordinator.js';
-import { STATUS_INTERVAL_MS } from '../../framework/runners/runner.js';
+import { retryNote } from '../../framework/runners/runner.js';
+import { StagedFolder } from '../../framework/runners/staged-folder.js';
+import type { Action } from '../../framework/scheduler/messages.js';
+import type { JobInfo } from '../../proto/generated/troupe/JobInfo.js';
 import type { Logger } from '../log.js';
+import type { InputStore } from './input-store.js';
+import type { JobLogs } from './job-logs.js';
+import type { JobRecord, Journal } from './journal.js';
 
+/** Beyond these the oldest ended jobs are forgotten, but never one whose output is still held. */
 const MAX_ENDED_JOBS = 200;
-const MAX_PRINTED_LINES = 1000;
 
-interface JobRecord {
-  status: JobStatus | undefined;
-  readonly ended: Promise<JobStatus>;
-  readonly printed: string[];
+export interface RegistryParts {
+  readonly coordinator: Coordinator;
+  readonly journal: Journal;
+  readonly logs: JobLogs;
+  readonly inputs: InputStore;
+  /** For the outputs that the master holds. */
+  readonly results: string;
+  readonly log: Logger;
 }
 
-/** The master's jobs, running and lately ended. */
+export interface Job {
+  record: JobRecord;
+  /** The status when its tasks ended, shown while the output is committed. */
+  closing?: JobStatus;
+  /** Resolves once the job's end is in the journal. */
+  ended: Promise<void>;
+}
+
+/** The master's jobs, running and lately ended, kept in step with its journal. */
 export class JobRegistry {
-  private readonly jobs = new Map<string, JobRecord>();
-  private readonly endedIds: string[] = [];
+  readonly totals = { succeeded: 0, failed: 0, attempts: 0, retries: 0, backups: 0 };
+  private readonly jobs = new Map<string, Job>();
+  private submitting: Promise<unknown> = Promise.resolve();
 
-  constructor(
-    private readonly coordinator: Coordinator,
-    private readonly log: Logger,
-  ) {}
+  constructor(private readonly parts: RegistryParts) {}
 
-  async submit(plan: JobPlan): Promise<string> {
-    const { id, ended } = await this.coordinator.submit(plan);
-    const record: JobRecord = { status: this.coordinator.status(id), ended, printed: [] };
-    this.jobs.set(id, record);
-    this.log.info({ job: id, jobName: plan.code.jobName }, 'job submitted');
-    void ended.then((status) => {
-      record.status = status;
-      this.log.info({ job: id, state: status.state, cause: status.failure?.message }, 'job ended');
-      if (this.endedIds.push(id) > MAX_ENDED_JOBS) this.jobs.delete(this.endedIds.shift() as string);
-    });
-    return id;
+  get all(): Job[] {
+    return [...this.jobs.values()];
   }
 
-  print(jobId: string, line: string): void {
-    const printed = this.jobs.get(jobId)?.printed;
-    if (printed && printed.length < MAX_PRINTED_LINES) printed.push(line);
+  get running(): JobRecord[] {
+    return this.all.map(({ record }) => record).filter(({ status }) => status === null);
   }
 
-  async *watch(jobId: string): AsyncGenerator<{ status: JobStatus | undefined; printed: string[] }> {
-    const record = this.jobs.get(jobId);
-    if (record === undefined) throw new TroupeError('usage', `the master has no job ${jobId}`);
-    for (let sent = 0; ; ) {
-      const status = this.coordinator.status(jobId) ?? record.status;
-      const printed = record.printed.slice(sent);
-      sent += printed.length;
-      yield { status, printed };
-      if (status && status.state !== 'running') return;
-      await Promise.race([record.ended, setTimeout(STATUS_INTERVAL_MS)]);
+  isRunning(id: string): boolean {
+    return this.jobs.get(id)?.record.status === null;
+  }
+
+  get(id: string): Job {
+    const job = this.jobs.get(id);
+    if (job === undefined) throw new TroupeError('usage', `the master has no job ${id}`);
+    return job;
+  }
+
+  infoOf({ record, closing }: Job): JobInfo {
+    const { id, status, submittedAtMs, endedAtMs, plan, held } = record;
+    return {
+      status: status ?? closing ?? this.parts.coordinator.status(id),
+      submittedAtMs,
+      endedAtMs,
+      output: plan.output,
+      held,
+    };
+  }
+
+  /** Takes up the journal's jobs where they were. */
+  async restore(): Promise<void> {
+    for (const record of await this.parts.journal.jobs()) {
+      if (record.status) this.jobs.set(record.id, { record, ended: Promise.resolve() });
+      else if (existsSync(record.staged)) this.start(record, await this.parts.journal.factsOf(record.id), 'resumed');
+      else await this.finish(this.add(record), await statusFromDisk(record));
     }
   }
 
-  async cancelAll(): Promise<void> {
-    for (const id of this.jobs.keys()) this.coordinator.cancel(id);
-    await Promise.all(Array.from(this.jobs.values(), ({ ended }) => ended));
+  /** Submissions go one at a time, so that each sees the ones before it. */
+  submit(id: string, plan: JobPlan, probe: string): Promise<string> {
+    const submitted = this.submitting.then(() => this.admit(id, plan, probe));
+    this.submitting = submitted.catch(() => {});
+    return submitted;
   }
+
+  async cancel(id: string): Promise<Job> {
+    const job = this.get(id);
+    this.parts.coordinator.apply({ type: 'cancel', jobId: id });
+    await job.ended;
+    return job;
+  }
+
+  async releaseResult(id: string): Promise<void> {
+    const job = this.get(id);
+    if (!job.record.held || job.record.status === null) return;
+    job.record = { ...job.record, held: false };
+    await this.parts.journal.putJob(job.record);
+    await rm(job.record.target, { recursive: true, force: true });
+  }
+
+  private async admit(id: string, plan: JobPlan, probe: string): Promise<string> {
+    if (!/^[0-9a-f]{10}$/.test(id)) throw new TroupeError('usage', 'that is not the id of a job');
+    if (this.jobs.has(id)) return id;
+    const held = !existsSync(probe);
+    const rival = this.running.find((record) => record.plan.output === plan.output && record.held === held);
+    // As when a pipeline is resumed while its last job still runs.
+    if (rival && isDeepStrictEqual(rival.plan, plan)) return rival.id;
+    if (rival && !held) throw new TroupeError('usage', `${plan.output}: the job ${rival.id} is making this output now`);
+    const { path, target } = await StagedFolder.create(
+      held ? join(this.parts.results, id) : plan.output,
+      plan.overwrite,
+      `job-${id}`,
+    );
+    const record = { id, plan, submittedAtMs: Date.now(), staged: path, target, held, status: null, endedAtMs: 0 };
+    await this.parts.journal.putJob(record);
+    this.start(record, [], 'submitted');
+    return id;
+  }
+
+  private add(record: JobRecord): Job {
+    const job = { record, ended: Promise.resolve() };
+    this.jobs.set(record.id, job);
+    return job;
+  }
+
+  private start(record: JobRecord, facts: readonly Fact[], how: string): void {
+    const { id, plan, staged, target } = record;
+    const { coordinator, inputs } = this.parts;
+    const job = this.add(record);
+    this.note(record, `job ${how}`);
+    const output = new StagedFolder(target, staged, plan.overwrite);
+    const running = coordinator.run({
+      id,
+      plan,
+      output,
+      facts,
+      local: (file) => inputs.local(file),
+      onAction: (action) => this.onAction(job, action),
+    });
+    // A failed write ends the whole master.
+    job.ended = running.then((status) => this.finish(job, status)).catch(() => {});
+  }
+
+  private onAction(job: Job, action: Action): Promise<void> | undefined {
+    const { id, plan } = job.record;
+    const { journal, logs, log } = this.parts;
+    if (action.type === 'record') journal.addFact(id, action.fact);
+    else if (action.type === 'start') {
+      this.totals.attempts++;
+      if (!action.backup) return undefined;
+      this.totals.backups++;
+      logs.add(id, {
+        kind: 'event',
+        text: 'a backup attempt for a straggler',
+        attempt: action.assignment.attempt,
+        worker: action.worker,
+      });
+    } else if (action.type === 'warn') {
+      const { attempt, worker, failure } = action;
+      this.totals.retries++;
+      logs.add(id, { kind: 'retry', text: retryNote(plan.code.jobName, failure), attempt, worker });
+      log.warn({ job: id, attempt, worker, cause: failure.message }, 'attempt failed');
+    } else if (action.type === 'end') {
+      job.closing = { ...action.status, state: 'running', failure: null };
+      // A commit cannot be taken back, so the journal must first hold every fact that led to it.
+      return journal.sync();
+    }
+    return undefined;
+  }
+
+  private async finish(job: Job, status: JobStatus): Promise<void> {
+    const { plan, held } = job.record;
+    const succeeded = status.failure === null;
+    // The lists of files are of no more use, and may be long.
+    const brief = { ...plan, inputs: [], code: { ...plan.code, sides: [] } };
+    const record = { ...job.record, plan: brief, held: held && succeeded, status, endedAtMs: Date.now() };
+    await this.parts.journal.putJob(record);
+    this.totals[succeeded ? 'succeeded' : 'failed']++;
+    this.note(record, succeeded ? 'job succeeded' : 'job failed', status.failure?.message);
+    job.record = record;
+    const forgettable = this.all.filter((other) => other.record.status !== null && !other.record.held);
+    for (const { record: old } of forgettable
+      .sort((a, b) => a.record.endedAtMs - b.record.endedAtMs)
+      .slice(0, -MAX_ENDED_JOBS)) {
+      this.jobs.delete(old.id);
+      await Promise.all([this.parts.journal.removeJob(old.id), this.parts.logs.remove(old.id)]);
+    }
+  }
+
+  private note({ id, plan }: JobRecord, event: string, cause?: string): void {
+    this.parts.log.info({ job: id, jobName: plan.code.jobName, cause }, event);
+    this.parts.logs.add(id, { kind: 'event', text: cause ? `${event}: ${cause}` : event });
+  }
+}
+
+/** What a job's `_SUCCESS` says, if its output is still where it was committed. */
+export async function successOf({ id, target }: JobRecord): Promise<{ counters: JobStatus['counters'] } | undefined> {
+  const success = await readFile(join(target, '_SUCCESS'), 'utf8')
+    .then(JSON.parse)
+    .catch(() => undefined);
+  return success?.id === id ? success : undefined;
+}
+
+/** For a job whose staged folder is gone: either it was committed just before the master died, or it is lost. */
+async function statusFromDisk(record: JobRecord): Promise<JobStatus> {
+  const success = await successOf(record);
+  const failure = success
+    ? null
+    : failureOf('system', `its unfinished output was removed while the master was down (${record.staged})`);
+  const attempts = { started: 0, failed: 0, backups: 0 };
+  return {
+    id: record.id,
+    name: record.plan.code.jobName,
+    state: success ? 'succeeded' : 'failed',
+    steps: [],
+    counters: success?.counters ?? {},
+    failure,
+    attempts,
+  };
 }

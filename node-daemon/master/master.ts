@@ -1,58 +1,116 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { TroupeError } from '../../framework/errors.js';
-import type { JobPlan } from '../../framework/plan.js';
+import { filesOf, type JobPlan } from '../../framework/plan.js';
 import { Coordinator } from '../../framework/runners/coordinator.js';
+import { STATUS_INTERVAL_MS } from '../../framework/runners/runner.js';
 import type { ControlHandlers } from '../../proto/generated/troupe/Control.js';
 import { services } from '../../proto/index.js';
 import { BundleStore } from '../bundle-store.js';
-import type { Daemon } from '../daemon.js';
-import type { Logger } from '../log.js';
+import type { Daemon, DaemonOptions } from '../daemon.js';
+import type { Metric } from '../metrics.js';
 import { streamHandler, unaryHandler } from '../rpc/calls.js';
-import { guardedServer, type ListenOptions, listen } from '../rpc/server.js';
-import { claimState } from '../state-folder.js';
+import { guardedServer, listen, requireSafeToListen } from '../rpc/server.js';
+import { SWEEP_INTERVAL_MS, sweep } from '../sweep.js';
+import { fileService } from './file-service.js';
+import { InputStore } from './input-store.js';
+import { JobLogs } from './job-logs.js';
 import { JobRegistry } from './job-registry.js';
-import { serveWorker } from './worker-session.js';
+import { Journal } from './journal.js';
+import { Membership } from './membership.js';
 
-export interface MasterOptions extends ListenOptions {
-  readonly state: string;
-  readonly log: Logger;
+export interface MasterOptions extends DaemonOptions {
+  readonly listen: string;
+  /** How long a worker may be silent. */
+  readonly workerTimeoutMs: number;
+  /** For a master that will never be started again: it cancels its jobs when it stops, and does not leave them to resume. */
+  readonly oneRun: boolean;
 }
 
 export async function startMaster(options: MasterOptions): Promise<Daemon> {
   const { state, log } = options;
-  const lock = await claimState(state, 'lock');
-  const bundles = new BundleStore(join(state, 'bundles'));
+  requireSafeToListen(options.listen, options);
+  const journal = await Journal.open(state);
   const coordinator = new Coordinator();
-  const jobs = new JobRegistry(coordinator, log);
+  const bundles = new BundleStore(join(state, 'bundles'));
+  const inputs = new InputStore(join(state, 'uploads'));
+  const logs = new JobLogs(join(state, 'logs'));
+  const jobs = new JobRegistry({ coordinator, journal, logs, inputs, log, results: join(state, 'results') });
+  await jobs.restore();
+  const members = new Membership({ coordinator, jobs, logs, log }, options.workerTimeoutMs);
 
   const control: ControlHandlers = {
-    PutBundle: unaryHandler(({ code }) => bundles.put(code).then(() => ({}))),
-    GetBundle: unaryHandler(async ({ id }) => ({ code: await readFile(bundles.pathOf(id)) })),
-    Submit: unaryHandler(async (plan) => {
-      if (!plan.code || !bundles.has(plan.code.bundleId))
+    Submit: unaryHandler(async ({ jobId, plan, probe }) => {
+      if (!plan?.code || !(plan.splitBytes > 0)) throw new TroupeError('usage', 'that is not the plan of a job');
+      if (!(await bundles.has(plan.code.bundleId)))
         throw new TroupeError('usage', "the master does not have the job's bundle");
-      return { jobId: await jobs.submit(plan as JobPlan) };
+      return { jobId: await jobs.submit(jobId, plan as JobPlan, probe) };
     }),
-    Watch: streamHandler(({ jobId }) => jobs.watch(jobId)),
-    Cancel: unaryHandler(({ jobId }) => {
-      coordinator.cancel(jobId);
-      return {};
+    Watch: streamHandler(async function* ({ jobId, logOffset: from }) {
+      const job = jobs.get(jobId);
+      for (let logOffset = from; ; ) {
+        const info = jobs.infoOf(job);
+        const read = await logs.read(jobId, logOffset);
+        yield { job: info, ...read, workers: members.workers.length };
+        logOffset = read.logOffset;
+        if (read.moreLog) continue;
+        if (info.endedAtMs) return;
+        await Promise.race([job.ended, setTimeout(STATUS_INTERVAL_MS)]);
+      }
     }),
-    Join: (call) => serveWorker(call, coordinator, jobs, log),
+    Cancel: unaryHandler(async ({ jobId }) => jobs.infoOf(await jobs.cancel(jobId))),
+    Describe: unaryHandler(() => ({ jobs: jobs.all.map((job) => jobs.infoOf(job)), workers: members.workers })),
+    Join: (call) => members.serve(call),
   };
-  const server = guardedServer(options.access);
+  const { server, health } = guardedServer(options.access);
   server.addService(services.Control.service, control);
-  const address = await listen(server, options);
-  log.info({ address }, 'master listening');
+  server.addService(services.Files.service, fileService({ coordinator, jobs, bundles, inputs }));
+  const { host, port } = await listen(server, options.listen, options);
+  health.setStatus('', 'SERVING');
+  log.info({ address: `${host}:${port}` }, 'master listening');
+  options.onReady(`${host}:${port}`);
 
+  const sweeper = setInterval(() => {
+    const plans = jobs.running.map(({ plan }) => plan);
+    void sweep(bundles.folder, new Set(plans.map(({ code }) => bundles.pathOf(code.bundleId))));
+    void sweep(inputs.folder, new Set(plans.flatMap(filesOf).map((file) => inputs.uploadPathOf(file))));
+  }, SWEEP_INTERVAL_MS);
+  let drain = (): void => {};
   return {
-    address,
-    failed: new Promise(() => {}),
+    metrics: metricsOf(jobs, members),
+    // Its jobs are in the journal, so it has nothing to wait for.
+    ended: new Promise((resolve, reject) => {
+      drain = resolve;
+      journal.failed.catch(reject);
+    }),
+    drain: () => drain(),
     async stop() {
-      await jobs.cancelAll();
+      if (options.oneRun) await Promise.all(jobs.running.map(({ id }) => jobs.cancel(id)));
+      clearInterval(sweeper);
+      members.close();
+      coordinator.close();
       server.forceShutdown();
-      await lock.close();
+      await Promise.all(jobs.all.map(({ closing, ended }) => closing && ended));
+      await journal.close();
+      log.info('master stopped');
     },
   };
+}
+
+function metricsOf(jobs: JobRegistry, members: Membership): Metric[] {
+  const { totals } = jobs;
+  return [
+    { name: 'workers', help: 'Workers in the cluster.', read: () => members.workers.length },
+    {
+      name: 'slots',
+      help: "The workers' slots.",
+      read: () => members.workers.reduce((sum, { slots }) => sum + slots, 0),
+    },
+    { name: 'jobs_running', help: 'Jobs that have not ended.', read: () => jobs.running.length },
+    { name: 'jobs_succeeded_total', help: 'Jobs that succeeded.', read: () => totals.succeeded },
+    { name: 'jobs_failed_total', help: 'Jobs that failed or were cancelled.', read: () => totals.failed },
+    { name: 'attempts_total', help: 'Attempts that were started.', read: () => totals.attempts },
+    { name: 'attempts_retried_total', help: 'Attempts that failed in a job that went on.', read: () => totals.retries },
+    { name: 'attempts_backup_total', help: 'Backup attempts for stragglers.', read: () => totals.backups },
+  ];
 }

@@ -1,5 +1,8 @@
+import { createSocket } from 'node:dgram';
+import { lookup } from 'node:dns/promises';
+import { once } from 'node:events';
 import { BlockList, isIP } from 'node:net';
-import { TroupeError } from '../../framework/errors.js';
+import { messageOf, systemCodeOf, TroupeError } from '../../framework/errors.js';
 
 export interface Address {
   /** An IPv6 address keeps its brackets. */
@@ -18,7 +21,37 @@ export function parseAddress(text: string): Address {
   return { host: match[1], port: Number(match[2]) };
 }
 
-export function isLoopback({ host }: Address): boolean {
-  const bare = host.replace(/^\[|\]$/g, '');
-  return bare === 'localhost' || (isIP(bare) !== 0 && loopback.check(bare, isIP(bare) === 6 ? 'ipv6' : 'ipv4'));
+export function bareHost({ host }: Address): string {
+  return host.replace(/^\[|\]$/g, '');
+}
+
+export function isLoopback(address: Address): boolean {
+  const host = bareHost(address);
+  return host === 'localhost' || (isIP(host) !== 0 && loopback.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4'));
+}
+
+export function isWildcard({ host }: Address): boolean {
+  return host === '0.0.0.0' || host === '[::]';
+}
+
+/** This machine's address on the way to another. Connecting a UDP socket picks the route and sends nothing. */
+export async function hostToward(other: Address): Promise<string> {
+  if (isLoopback(other)) return '127.0.0.1';
+  try {
+    const { address, family } = await lookup(bareHost(other));
+    const socket = createSocket(family === 6 ? 'udp6' : 'udp4');
+    socket.connect(other.port, address);
+    await once(socket, 'connect').catch((error) => {
+      socket.close();
+      throw error;
+    });
+    const own = socket.address().address;
+    socket.close();
+    return family === 6 ? `[${own}]` : own;
+  } catch (error) {
+    throw new TroupeError(
+      'unavailable',
+      `there is no way from this machine to ${other.host} (${systemCodeOf(error) ?? messageOf(error)})`,
+    );
+  }
 }

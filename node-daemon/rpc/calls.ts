@@ -1,38 +1,135 @@
 // gRPC's callbacks and streams as promises and async iterables.
+
+import { randomUUID } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { rename, rm, stat } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
 import type {
   CallOptions,
   ClientReadableStream,
+  ClientWritableStream,
+  handleClientStreamingCall,
   handleServerStreamingCall,
   handleUnaryCall,
   requestCallback,
 } from '@grpc/grpc-js';
-import { statusOf } from './status.js';
+import { BLOCK_BYTES } from '../../framework/limits.js';
+import type { Upload, Upload__Output } from '../../proto/generated/troupe/Upload.js';
+import { silence, statusOf } from './status.js';
 
-const UNARY_TIMEOUT_MS = 60_000;
+const UNARY_TIMEOUT_MS = 30_000;
+
+export interface Patience {
+  /** Cancels the call. */
+  readonly signal?: AbortSignal;
+  /** How long the other side may be silent. */
+  readonly timeoutMs: number;
+}
 
 export function unary<Reply>(
   invoke: (options: CallOptions, callback: requestCallback<Reply>) => unknown,
+  timeoutMs = UNARY_TIMEOUT_MS,
 ): Promise<Reply> {
   return new Promise((resolve, reject) => {
-    invoke({ deadline: Date.now() + UNARY_TIMEOUT_MS }, (error, reply) =>
-      error ? reject(error) : resolve(reply as Reply),
-    );
+    invoke({ deadline: Date.now() + timeoutMs }, (error, reply) => (error ? reject(error) : resolve(reply as Reply)));
   });
 }
 
-/** A call's replies. The call is cancelled on `signal`, and when the reader stops early. */
-export async function* replies<Reply>(call: ClientReadableStream<Reply>, signal?: AbortSignal): AsyncGenerator<Reply> {
-  const cancel = (): void => call.cancel();
+/** Cancels a call when it is aborted, or has been waited on for too long. */
+class Vigil {
+  waiting = true;
+  private timedOut = false;
+  private readonly timer: NodeJS.Timeout;
+  private readonly cancel = (): void => this.call.cancel();
+
+  constructor(
+    private readonly call: { cancel(): void },
+    private readonly patience: Patience,
+  ) {
+    this.timer = setTimeout(() => {
+      if (!this.waiting) return;
+      this.timedOut = true;
+      this.cancel();
+    }, patience.timeoutMs);
+    patience.signal?.addEventListener('abort', this.cancel);
+    if (patience.signal?.aborted) this.cancel();
+  }
+
+  waitAgain(): void {
+    this.waiting = true;
+    this.timer.refresh();
+  }
+
+  explain(error: unknown): unknown {
+    return this.timedOut ? silence(this.patience.timeoutMs) : error;
+  }
+
+  end(): void {
+    clearTimeout(this.timer);
+    this.patience.signal?.removeEventListener('abort', this.cancel);
+    this.cancel();
+  }
+}
+
+/** A call's replies. Time that the reader spends on one does not count as silence. */
+export async function* replies<Reply>(call: ClientReadableStream<Reply>, patience: Patience): AsyncGenerator<Reply> {
   // Cancelling raises an error after the reader has left.
   call.on('error', () => {});
-  signal?.addEventListener('abort', cancel);
+  const vigil = new Vigil(call, patience);
   try {
-    signal?.throwIfAborted();
-    yield* call;
+    for await (const reply of call) {
+      vigil.waiting = false;
+      yield reply;
+      vigil.waitAgain();
+    }
+  } catch (error) {
+    throw vigil.explain(error);
   } finally {
-    signal?.removeEventListener('abort', cancel);
-    cancel();
+    vigil.end();
   }
+}
+
+/** Streams a file to a call that `uploadHandler` serves. */
+export async function upload(
+  open: (callback: requestCallback<unknown>) => ClientWritableStream<Upload>,
+  head: Upload,
+  path: string,
+  patience: Patience,
+): Promise<void> {
+  const { size } = await stat(path);
+  let call!: ClientWritableStream<Upload>;
+  let wake = (): void => {};
+  let over = false;
+  const answer = new Promise<Error | null>((resolve) => {
+    call = open((error) => {
+      over = true;
+      resolve(error);
+      wake();
+    });
+  });
+  const vigil = new Vigil(call, patience);
+  try {
+    call.write({ ...head, size });
+    for await (const data of chunksOf(path)) {
+      if (over) break;
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+        call.write({ data }, resolve);
+      });
+      vigil.waitAgain();
+    }
+    call.end();
+    // The other side may now take long to sync the file. Keepalive still notices if it is gone.
+    vigil.waiting = false;
+    const error = await answer;
+    if (error) throw vigil.explain(error);
+  } finally {
+    vigil.end();
+  }
+}
+
+export function chunksOf(path: string, start = 0): AsyncIterable<Buffer> {
+  return createReadStream(path, { start, highWaterMark: BLOCK_BYTES });
 }
 
 export function unaryHandler<Request, Reply>(
@@ -65,6 +162,31 @@ export function streamHandler<Request, Reply>(
       call.end();
     } catch (error) {
       call.emit('error', statusOf(error));
+    }
+  };
+}
+
+/** Saves an upload where `pathFor` says, whole or not at all. */
+export function uploadHandler(
+  pathFor: (head: Upload__Output) => string,
+): handleClientStreamingCall<Upload__Output, object> {
+  return async (call, callback) => {
+    let draft: string | undefined;
+    try {
+      const messages: AsyncIterableIterator<Upload__Output> = call.iterator({ destroyOnReturn: false });
+      const { value: head } = await messages.next();
+      const path = pathFor(head);
+      draft = `${path}.${randomUUID()}`;
+      const file = createWriteStream(draft, { flush: true });
+      await pipeline(async function* () {
+        for await (const { data } of messages) yield data;
+      }, file);
+      if (file.bytesWritten !== head.size) throw new Error(`${file.bytesWritten} bytes came of ${head.size}`);
+      await rename(draft, path);
+      callback(null, {});
+    } catch (error) {
+      if (draft) await rm(draft, { force: true }).catch(() => {});
+      callback(statusOf(error));
     }
   };
 }

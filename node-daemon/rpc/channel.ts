@@ -1,5 +1,7 @@
+import { isIP } from 'node:net';
 import {
   type ChannelCredentials,
+  type Client,
   type ClientOptions,
   credentials,
   InterceptingCall,
@@ -7,43 +9,83 @@ import {
 } from '@grpc/grpc-js';
 import { MAX_BUNDLE_BYTES, MIB } from '../../framework/limits.js';
 import { PROTOCOL_VERSION } from '../../proto/index.js';
-import { parseAddress } from './address.js';
+import { bareHost, parseAddress } from './address.js';
+import { CLUSTER_NAME, clientCredentials } from './tls.js';
 
-export const MAX_MESSAGE_BYTES = MAX_BUNDLE_BYTES + MIB;
+const MAX_MESSAGE_BYTES = MAX_BUNDLE_BYTES + MIB;
 export const TOKEN_HEADER = 'authorization';
 export const VERSION_HEADER = 'troupe-protocol';
 
 /** What lets one process into a cluster. */
 export interface Access {
   readonly token: string;
+  /** The folder of the cluster's certificates. Without it, nothing is encrypted. */
+  readonly tls?: string;
 }
 
-/** grpc-js has no keepalive by default, and its reconnects back off for minutes. */
+/** grpc-js has no keepalive by default. */
 export const CHANNEL_OPTIONS = {
   'grpc.max_receive_message_length': MAX_MESSAGE_BYTES,
   'grpc.max_send_message_length': MAX_MESSAGE_BYTES,
-  'grpc.keepalive_time_ms': 2000,
-  'grpc.keepalive_timeout_ms': 8000,
-  'grpc.initial_reconnect_backoff_ms': 100,
-  'grpc.max_reconnect_backoff_ms': 1000,
+  'grpc.keepalive_time_ms': 10_000,
+  'grpc.keepalive_timeout_ms': 30_000,
   'grpc.enable_channelz': 0,
   'grpc.enable_retries': 0,
   'grpc.enable_http_proxy': 0,
   'grpc.service_config_disable_resolution': 1,
-  'grpc-node.flow_control_window': 2 * MIB,
+  'grpc.use_local_subchannel_pool': 1,
+  'grpc-node.flow_control_window': MIB,
 };
 
-type ClientClass<Client> = new (address: string, credentials: ChannelCredentials, options?: ClientOptions) => Client;
+type ClientClass<C> = new (address: string, credentials: ChannelCredentials, options?: ClientOptions) => C;
 
-export function connect<Client>(service: ClientClass<Client>, address: string, { token }: Access): Client {
-  parseAddress(address);
-  const identify: Interceptor = (options, next) =>
-    new InterceptingCall(next(options), {
-      start(metadata, listener, proceed) {
-        metadata.set(TOKEN_HEADER, `Bearer ${token}`);
-        metadata.set(VERSION_HEADER, PROTOCOL_VERSION);
-        proceed(metadata, listener);
-      },
-    });
-  return new service(`dns:${address}`, credentials.createInsecure(), { ...CHANNEL_OPTIONS, interceptors: [identify] });
+/**
+ * The way to one daemon, shared by its services. After a failure it is `reset`, and the next call dials afresh:
+ * a channel that is kept backs off, or waits on a dead socket, long after the daemon is back.
+ */
+export class Connection {
+  private readonly clients = new Map<unknown, Client>();
+  private readonly credentials: ChannelCredentials;
+  private readonly options: ClientOptions;
+
+  constructor(
+    readonly address: string,
+    { token, tls }: Access,
+  ) {
+    const identify: Interceptor = (options, next) =>
+      new InterceptingCall(next(options), {
+        start(metadata, listener, proceed) {
+          metadata.set(TOKEN_HEADER, `Bearer ${token}`);
+          metadata.set(VERSION_HEADER, PROTOCOL_VERSION);
+          proceed(metadata, listener);
+        },
+      });
+    this.credentials = tls === undefined ? credentials.createInsecure() : clientCredentials(tls, address);
+    // TLS does not allow an IP address as the name of the server.
+    const named =
+      isIP(bareHost(parseAddress(address))) !== 0 && tls !== undefined
+        ? { 'grpc.ssl_target_name_override': CLUSTER_NAME }
+        : {};
+    this.options = { ...CHANNEL_OPTIONS, ...named, interceptors: [identify] };
+  }
+
+  to<C extends Client>(service: ClientClass<C>): C {
+    let client = this.clients.get(service);
+    if (client === undefined) {
+      const [first] = this.clients.values();
+      client = new service(`dns:${this.address}`, this.credentials, {
+        ...this.options,
+        channelOverride: first?.getChannel(),
+      });
+      this.clients.set(service, client);
+    }
+    return client as C;
+  }
+
+  /** Calls under way go on. */
+  reset(): void {
+    const [first] = this.clients.values();
+    first?.close();
+    this.clients.clear();
+  }
 }

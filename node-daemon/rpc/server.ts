@@ -1,34 +1,35 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import {
-  logVerbosity,
   type Metadata,
   Server,
   ServerCredentials,
   ServerInterceptingCall,
   type ServerInterceptor,
-  setLogVerbosity,
   status,
 } from '@grpc/grpc-js';
-import { TroupeError } from '../../framework/errors.js';
+import { HealthImplementation } from 'grpc-health-check';
+import { messageOf, TroupeError } from '../../framework/errors.js';
 import { PROTOCOL_VERSION } from '../../proto/index.js';
-import { isLoopback, parseAddress } from './address.js';
+import { type Address, isLoopback, parseAddress } from './address.js';
 import { type Access, CHANNEL_OPTIONS, TOKEN_HEADER, VERSION_HEADER } from './channel.js';
+import { serverKeys } from './tls.js';
 
-export interface ListenOptions {
-  readonly listen: string;
-  /** Allows listening beyond loopback without encryption. */
+export interface ServerOptions {
+  /** Allows listening beyond loopback without TLS. */
   readonly insecure: boolean;
   readonly access: Access;
 }
 
-function digest(text: string): Buffer {
-  return createHash('sha256').update(text).digest();
+/** Checks an `authorization` header, in time that does not depend on how much of it is right. */
+export function carriesToken(header: unknown, { token }: Access): boolean {
+  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return timingSafeEqual(digest(String(header)), digest(`Bearer ${token}`));
 }
 
-function refusalOf(metadata: Metadata, expected: Buffer): { code: status; details: string } | undefined {
-  if (!timingSafeEqual(digest(String(metadata.get(TOKEN_HEADER)[0])), expected)) {
+function refusalOf(metadata: Metadata, access: Access): { code: status; details: string } | undefined {
+  if (!carriesToken(metadata.get(TOKEN_HEADER)[0], access))
     return { code: status.UNAUTHENTICATED, details: 'the token is wrong or missing' };
-  }
+  // A health probe sends no version.
   const version = metadata.get(VERSION_HEADER)[0] ?? PROTOCOL_VERSION;
   if (version === PROTOCOL_VERSION) return undefined;
   return {
@@ -37,44 +38,51 @@ function refusalOf(metadata: Metadata, expected: Buffer): { code: status; detail
   };
 }
 
-/** A server on which every call needs the token. It is checked before any of the call's messages is read. */
-export function guardedServer({ token }: Access): Server {
-  // Its own log would repeat, in other words, errors that reach the user anyway.
-  if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
-  const expected = digest(`Bearer ${token}`);
+/** A server with a health check, on which every call needs the token before any of its messages is read. */
+export function guardedServer(access: Access): { server: Server; health: HealthImplementation } {
   const guard: ServerInterceptor = (_method, call) =>
     new ServerInterceptingCall(call, {
       start: (next) =>
         next({
           onReceiveMetadata(metadata, proceed) {
-            const refusal = refusalOf(metadata, expected);
+            const refusal = refusalOf(metadata, access);
             if (refusal) call.sendStatus(refusal);
             else proceed(metadata);
           },
         }),
     });
-  return new Server({ ...CHANNEL_OPTIONS, interceptors: [guard] });
+  const server = new Server({ ...CHANNEL_OPTIONS, interceptors: [guard] });
+  const health = new HealthImplementation({ '': 'NOT_SERVING' });
+  health.addToServer(server);
+  return { server, health };
+}
+
+export function requireSafeToListen(text: string, { insecure, access }: ServerOptions): Address {
+  const address = parseAddress(text);
+  if (isLoopback(address) || insecure || access.tls !== undefined) return address;
+  throw new TroupeError(
+    'usage',
+    `listening on ${address.host}, beyond loopback, needs --tls DIR; or pass --insecure to send the token and the data in the clear`,
+  );
+}
+
+export function cannotListen(text: string, error: unknown): TroupeError {
+  return new TroupeError(
+    'unavailable',
+    `cannot listen on ${text} (${/E[A-Z]{4,}/.exec(messageOf(error))?.[0] ?? messageOf(error)})`,
+  );
 }
 
 /** Returns the address, with the port that the system chose if it was 0. */
-export function listen(server: Server, { listen: text, insecure }: ListenOptions): Promise<string> {
-  const address = parseAddress(text);
-  if (!isLoopback(address) && !insecure) {
-    throw new TroupeError(
-      'usage',
-      `${text} is beyond loopback, where the token and the data would travel in the clear; pass --insecure to accept that`,
-    );
-  }
+export function listen(server: Server, text: string, options: ServerOptions): Promise<Address> {
+  const { host } = requireSafeToListen(text, options);
+  const keys = options.access.tls === undefined ? undefined : serverKeys(options.access.tls);
+  const credentials = keys
+    ? ServerCredentials.createSsl(null, [{ private_key: keys.key, cert_chain: keys.cert }])
+    : ServerCredentials.createInsecure();
   return new Promise((resolve, reject) => {
-    server.bindAsync(text, ServerCredentials.createInsecure(), (error, port) => {
-      if (error)
-        reject(
-          new TroupeError(
-            'unavailable',
-            `cannot listen on ${text} (${/E[A-Z]{4,}/.exec(error.message)?.[0] ?? error.message})`,
-          ),
-        );
-      else resolve(`${address.host}:${port}`);
-    });
+    server.bindAsync(text, credentials, (error, port) =>
+      error ? reject(cannotListen(text, error)) : resolve({ host, port }),
+    );
   });
 }

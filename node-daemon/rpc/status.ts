@@ -1,30 +1,54 @@
 // Troupe's errors as gRPC statuses, and back.
-import { type ServiceError, status } from '@grpc/grpc-js';
-import { isTroupeError, messageOf, TroupeError } from '../../framework/errors.js';
+import { logVerbosity, type ServiceError, setLogVerbosity, status } from '@grpc/grpc-js';
+import { type ErrorCode, isTroupeError, messageOf, TroupeError } from '../../framework/errors.js';
 import { tokenFile } from './token.js';
 
+// The library's own log would repeat, in other words, errors that reach the user anyway.
+if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
+
+const STATUSES: Partial<Record<ErrorCode, status>> = { usage: status.INVALID_ARGUMENT, data: status.DATA_LOSS };
+const PASSING = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED, status.INTERNAL];
+
 export function statusOf(error: unknown): { code: status; details: string } {
-  const code = isTroupeError(error) && error.code === 'usage' ? status.INVALID_ARGUMENT : status.FAILED_PRECONDITION;
-  return { code, details: messageOf(error) };
+  return {
+    code: (isTroupeError(error) && STATUSES[error.code]) || status.FAILED_PRECONDITION,
+    details: messageOf(error).slice(0, 1000),
+  };
 }
 
-function codeOf(error: unknown): unknown {
-  return (error as Partial<ServiceError> | undefined)?.code;
+/** A call that has gone silent, as the error that gRPC gives for one that is late. */
+export function silence(forMs: number): Error {
+  const details = `no answer for ${forMs / 1000} s`;
+  return Object.assign(new Error(details), { code: status.DEADLINE_EXCEEDED, details });
+}
+
+function isCallError(error: unknown): error is ServiceError {
+  return error instanceof Error && 'details' in error && 'code' in error && typeof error.code === 'number';
 }
 
 /** Whether trying again later could help. */
 export function isPassing(error: unknown): boolean {
-  return [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED, status.INTERNAL].includes(
-    codeOf(error) as status,
-  );
+  return isCallError(error) && PASSING.includes(error.code);
+}
+
+function whyUnreachable(details: string): string {
+  if (/ECONNREFUSED/.test(details)) return 'nothing listens there';
+  if (/wrong version number|before secure TLS/.test(details))
+    return 'it does not answer in TLS; leave out --tls if it runs without';
+  if (/certificate/i.test(details))
+    return `its certificate is refused: ${/Error: (.*?)(\. Resolution|$)/s.exec(details)?.[1] ?? details}`;
+  if (/Failed to connect|ECONNRESET/.test(details) && /No connection established/.test(details))
+    return 'it hangs up; pass --tls if it runs with TLS';
+  return details.replace(/\.? Resolution note:.*/s, '');
 }
 
 /** A failed call to the master, in words for its user. */
-export function masterError(address: string, error: unknown): Error {
-  if (typeof codeOf(error) !== 'number') return error as Error;
-  const { code, details } = error as ServiceError;
+export function masterError(address: string, error: unknown): unknown {
+  if (!isCallError(error)) return error;
+  const { code, details } = error;
   const options = { cause: error };
-  if (code === status.INVALID_ARGUMENT) return new TroupeError('usage', details, options);
+  const [errorCode] = Object.entries(STATUSES).find(([, known]) => known === code) ?? [];
+  if (errorCode) return new TroupeError(errorCode as ErrorCode, details, options);
   if (code === status.UNAUTHENTICATED) {
     return new TroupeError(
       'unavailable',
@@ -32,7 +56,6 @@ export function masterError(address: string, error: unknown): Error {
       options,
     );
   }
-  if (!isPassing(error)) return new TroupeError('unavailable', details, options);
-  const why = /ECONNREFUSED/.test(details) ? 'nothing listens there' : details.replace(/\.? Resolution note:.*/s, '');
-  return new TroupeError('unavailable', `the master at ${address} cannot be reached (${why})`, options);
+  const message = isPassing(error) ? `cannot be reached (${whyUnreachable(details)})` : `says: ${details}`;
+  return new TroupeError('unavailable', `the master at ${address} ${message}`, options);
 }

@@ -1,17 +1,13 @@
-// Both ends of the calls between workers.
-import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import type { Server } from '@grpc/grpc-js';
 import { TroupeError } from '../../framework/errors.js';
-import { BLOCK_BYTES } from '../../framework/limits.js';
-import type { Peers } from '../../framework/worker/gathering.js';
 import type { Worker } from '../../framework/worker/worker.js';
-import type { PiecesClient, PiecesHandlers } from '../../proto/generated/troupe/Pieces.js';
-import type { ShuffleClient, ShuffleHandlers } from '../../proto/generated/troupe/Shuffle.js';
+import type { PiecesHandlers } from '../../proto/generated/troupe/Pieces.js';
+import type { ShuffleHandlers } from '../../proto/generated/troupe/Shuffle.js';
 import { services } from '../../proto/index.js';
-import { replies, streamHandler } from '../rpc/calls.js';
-import { type Access, connect } from '../rpc/channel.js';
+import { chunksOf, streamHandler } from '../rpc/calls.js';
 
+/** Serves a worker's runs and pieces to the other workers. */
 export function servePeers(server: Server, current: () => Worker): void {
   const shuffle: ShuffleHandlers = {
     FetchPartition: streamHandler(function* ({ jobId, partition, attempts }) {
@@ -27,42 +23,12 @@ export function servePeers(server: Server, current: () => Worker): void {
   };
   const pieces: PiecesHandlers = {
     FetchPiece: streamHandler(async function* ({ jobId, piece }) {
-      if (![jobId, piece].every((name) => /^[\w-]+$/.test(name)))
-        throw new TroupeError('usage', 'that is not the name of a piece');
-      for await (const data of createReadStream(join(current().folderOf(jobId), piece), { highWaterMark: BLOCK_BYTES }))
-        yield { data };
+      const worker = current();
+      if (!worker.heldJobs.includes(jobId) || !/^[\w-]+$/.test(piece))
+        throw new TroupeError('usage', 'this worker has no such piece');
+      for await (const data of chunksOf(join(worker.folderOf(jobId), piece))) yield { data };
     }),
   };
   server.addService(services.Shuffle.service, shuffle);
   server.addService(services.Pieces.service, pieces);
-}
-
-export class GrpcPeers implements Peers {
-  private readonly clients = new Map<string, { shuffle: ShuffleClient; pieces: PiecesClient }>();
-
-  constructor(private readonly access: Access) {}
-
-  readonly partition: Peers['partition'] = (worker, request, signal) =>
-    replies(this.clientsOf(worker).shuffle.FetchPartition(request), signal);
-
-  async *piece(worker: string, request: { jobId: string; piece: string }, signal: AbortSignal): AsyncGenerator<Buffer> {
-    for await (const { data } of replies(this.clientsOf(worker).pieces.FetchPiece(request), signal)) yield data;
-  }
-
-  close(): void {
-    for (const { shuffle, pieces } of this.clients.values()) {
-      shuffle.close();
-      pieces.close();
-    }
-  }
-
-  private clientsOf(worker: string): { shuffle: ShuffleClient; pieces: PiecesClient } {
-    const [address] = worker.split('#');
-    const clients = this.clients.get(address) ?? {
-      shuffle: connect(services.Shuffle, address, this.access),
-      pieces: connect(services.Pieces, address, this.access),
-    };
-    this.clients.set(address, clients);
-    return clients;
-  }
 }

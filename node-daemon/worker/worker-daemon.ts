@@ -1,113 +1,130 @@
 import { randomBytes } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
-import { messageOf } from '../../framework/errors.js';
+import { TroupeError } from '../../framework/errors.js';
+import { KIB } from '../../framework/limits.js';
 import type { Assignment } from '../../framework/plan.js';
 import type { Budget } from '../../framework/worker/budget.js';
+import { MemoryGuard } from '../../framework/worker/memory-guard.js';
 import { ProcessSlot } from '../../framework/worker/process-slot.js';
 import { Worker } from '../../framework/worker/worker.js';
-import type { Bundle__Output } from '../../proto/generated/troupe/Bundle.js';
-import { services } from '../../proto/index.js';
 import { BundleStore } from '../bundle-store.js';
-import type { Daemon } from '../daemon.js';
-import type { Logger } from '../log.js';
-import { replies, unary } from '../rpc/calls.js';
-import { connect } from '../rpc/channel.js';
-import { guardedServer, type ListenOptions, listen } from '../rpc/server.js';
-import { isPassing, masterError } from '../rpc/status.js';
+import type { Daemon, DaemonOptions } from '../daemon.js';
+import { type Address, hostToward, isLoopback, isWildcard, parseAddress } from '../rpc/address.js';
+import { Connection } from '../rpc/channel.js';
+import { guardedServer, listen } from '../rpc/server.js';
 import { claimState } from '../state-folder.js';
-import { GrpcPeers, servePeers } from './peer-services.js';
+import { SWEEP_INTERVAL_MS, sweep } from '../sweep.js';
+import { GrpcRemote } from './grpc-remote.js';
+import { MasterLink } from './master-link.js';
+import { servePeers } from './peer-services.js';
 
-const REJOIN_DELAY_MS = 250;
+/** What one attempt may print. Its lines wait in memory if the master is slow. */
+const MAX_PRINTED_LENGTH = 256 * KIB;
 
-export interface WorkerDaemonOptions extends ListenOptions {
+export interface WorkerDaemonOptions extends DaemonOptions {
   readonly master: string;
-  readonly state: string;
+  /** Default: a free port, on the address that leads to the master. */
+  readonly listen?: string;
+  /** `HOST` or `HOST:PORT`, for other workers to call. Default: where it listens. */
+  readonly advertise?: string;
   readonly budget: Budget;
-  readonly log: Logger;
-  /** Called each time the master takes the worker in. */
-  onJoined(address: string): void;
 }
 
 export async function startWorker(options: WorkerDaemonOptions): Promise<Daemon> {
   const { state, budget, log, access } = options;
-  const control = connect(services.Control, options.master, access);
+  const master = parseAddress(options.master);
+  const { server, health } = guardedServer(access);
+  servePeers(server, () => worker);
   const lock = await claimState(state, 'lock');
+  // What an earlier worker left is of no use: the master has had it made again.
   const folder = join(state, 'troupe-work');
   await rm(folder, { recursive: true, force: true });
   const bundles = new BundleStore(join(folder, 'bundles'));
-  const peers = new GrpcPeers(access);
-  const server = guardedServer(access);
-  let worker!: Worker;
-  servePeers(server, () => worker);
-  const address = await listen(server, options);
-  const stopping = new AbortController();
+  const remote = new GrpcRemote(options.master, access);
+  const address = await advertised(
+    await listen(server, options.listen ?? `${await hostToward(master)}:0`, options),
+    master,
+    options,
+  );
 
-  const bundlePath = async (id: string): Promise<string> => {
-    if (!bundles.has(id))
-      await bundles.put((await unary<Bundle__Output>((call, done) => control.GetBundle({ id }, call, done))).code);
-    return bundles.pathOf(id);
-  };
-
-  const serveMaster = async (): Promise<void> => {
-    await new Promise((resolve) => control.waitForReady(Date.now() + 1000, resolve));
-    const call = control.Join();
-    const id = `${address}#${randomBytes(4).toString('hex')}`;
-    call.write({ hello: { worker: id, slots: budget.slots, memoryBytes: budget.memoryBytes } });
-    for await (const { welcome, start, abort, dropPiece, release } of replies(call, stopping.signal)) {
-      if (start) worker.start(start as Assignment);
-      else if (abort) worker.abort(abort);
-      else if (dropPiece) worker.dropPiece(dropPiece.jobId, dropPiece.piece);
-      else if (release) worker.release(release);
-      else if (welcome) {
-        worker = new Worker({
-          id,
-          folder,
-          budget,
-          peers,
-          bundlePath,
-          slots: Array.from({ length: budget.slots }, () => new ProcessSlot(budget)),
-          report: (report) => call.write({ report }),
-          print: (attempt, line) => call.write({ printed: { jobId: attempt.split('-')[0], line } }),
-        });
-        log.info({ worker: id, master: options.master }, 'joined the master');
-        options.onJoined(address);
-      }
-    }
-  };
-
-  const serving = (async () => {
-    for (
-      let lastProblem = '';
-      !stopping.signal.aborted;
-      await setTimeout(REJOIN_DELAY_MS, 0, stopping).catch(() => {})
-    ) {
-      try {
-        await serveMaster();
-      } catch (error) {
-        if (stopping.signal.aborted) return;
-        if (!isPassing(error)) throw masterError(options.master, error);
-        const problem = messageOf(masterError(options.master, error));
-        if (problem !== lastProblem) log.warn(`${problem}; trying again`);
-        lastProblem = problem;
-      } finally {
-        await worker?.close();
-      }
-    }
-  })();
+  const link = new MasterLink(new Connection(options.master, access), log, (welcome) => {
+    health.setStatus('', welcome ? 'SERVING' : 'NOT_SERVING');
+    if (welcome === undefined) return;
+    remote.timeoutMs = welcome.timeoutMs;
+    remote.reset();
+    options.onReady(address);
+  });
+  const guard = new MemoryGuard(budget, false);
+  const printed = new WeakMap<Assignment, number>();
+  const worker: Worker = new Worker({
+    id: `${address}#${randomBytes(4).toString('hex')}`,
+    folder,
+    budget,
+    guard,
+    remote,
+    slots: Array.from({ length: budget.slots }, () => new ProcessSlot(budget, guard)),
+    async bundlePath(id) {
+      if (!(await bundles.has(id))) await bundles.put(await remote.bundle(id));
+      return bundles.pathOf(id);
+    },
+    report: (report) => link.send({ report }),
+    print(assignment, text) {
+      const before = printed.get(assignment) ?? 0;
+      if (before > MAX_PRINTED_LENGTH) return;
+      const length = before + text.length + 100;
+      printed.set(assignment, length);
+      const line = length > MAX_PRINTED_LENGTH ? '(the rest of what this attempt prints is left out)' : text;
+      link.send({ printed: { jobId: assignment.jobId, attempt: assignment.attempt, line } });
+    },
+  });
+  const serving = link.serve(worker);
+  const sweeper = setInterval(
+    () => worker.heldJobs.length === 0 && sweep(bundles.folder, new Set()),
+    SWEEP_INTERVAL_MS,
+  );
 
   return {
-    address,
-    failed: serving.then(() => new Promise(() => {})),
+    metrics: [
+      { name: 'worker_slots', help: 'Tasks that it can run at a time.', read: () => budget.slots },
+      { name: 'worker_attempts_running', help: 'Attempts that it runs now.', read: () => worker.runningAttempts },
+      { name: 'worker_memory_cap_bytes', help: 'Its memory cap.', read: () => budget.memoryBytes },
+      {
+        name: 'worker_memory_used_bytes',
+        help: 'The anonymous memory of it and its task processes.',
+        read: () => guard.usedBytes,
+      },
+    ],
+    ended: serving,
+    drain() {
+      log.info('draining');
+      link.drain(worker);
+    },
     async stop() {
-      stopping.abort();
+      clearInterval(sweeper);
+      link.stop();
       await serving.catch(() => {});
       server.forceShutdown();
-      peers.close();
-      control.close();
+      await worker.close();
+      remote.reset();
       await rm(folder, { recursive: true, force: true });
       await lock.close();
+      log.info('worker stopped');
     },
   };
+}
+
+async function advertised(bound: Address, master: Address, { advertise }: WorkerDaemonOptions): Promise<string> {
+  if (advertise !== undefined) {
+    const { host, port } = parseAddress(/:\d+$/.test(advertise) ? advertise : `${advertise}:${bound.port}`);
+    return `${host}:${port}`;
+  }
+  const toward = isLoopback(bound) || isWildcard(bound) ? await hostToward(master) : bound.host;
+  if (isLoopback(bound) && !isLoopback({ host: toward, port: 0 })) {
+    throw new TroupeError(
+      'usage',
+      `the master is at ${master.host}, so other workers cannot reach this one on ${bound.host}; change --listen, or pass --advertise`,
+    );
+  }
+  return `${isWildcard(bound) ? toward : bound.host}:${bound.port}`;
 }

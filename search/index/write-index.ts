@@ -1,5 +1,4 @@
 // Turns the output of the index-tables pipeline into an index file.
-import { join } from 'node:path';
 import { records } from '../../framework/api/formats.js';
 import { readRecords } from '../../framework/input/read-records.js';
 import type { TermVector } from '../../jobs/casting/encoders/tfidf.js';
@@ -16,6 +15,9 @@ import { type EncoderName, GENDER, type IndexMeta, type ModelMark } from './cast
 import { ListsBuilder } from './lists.js';
 import { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
+
+/** The folder of each of the pipeline's outputs. */
+type Tables = (name: string) => string;
 
 /** Numbers a set of strings in their sorted order. */
 class Numbering {
@@ -37,7 +39,7 @@ class Numbering {
 }
 
 export async function writeIndex(
-  tables: string,
+  tables: Tables,
   path: string,
   encoder: EncoderName,
   model: ModelMark | null,
@@ -53,7 +55,7 @@ export async function writeIndex(
       candidates: genders.reduce((count, gender) => count + Math.sign(gender), 0),
       genreScores: await writeGenreScores(file, tables, people, genres, genders),
       coStarPairs: await writeGraph(file, tables, people),
-      plots: encoder === 'none' ? 0 : await writePlots(file, join(tables, 'vectors'), films, encoder),
+      plots: encoder === 'none' ? 0 : await writePlots(file, tables('vectors'), films, encoder),
     };
     const meta = { encoder, model, genres: genres.sorted, counts };
     file.finish(meta);
@@ -63,16 +65,16 @@ export async function writeIndex(
   }
 }
 
-async function writeFilms(file: SectionWriter, tables: string): Promise<{ films: Numbering; genres: Numbering }> {
+async function writeFilms(file: SectionWriter, tables: Tables): Promise<{ films: Numbering; genres: Numbering }> {
   const titles = new Map<string, { title: string | null; year: number | null }>();
   const genres = new Set<string>();
-  await readRecords(join(tables, 'titles'), titleRecords, ({ key, value }) => {
+  await readRecords(tables('titles'), titleRecords, ({ key, value }) => {
     titles.set(key, value);
     for (const genre of value.genres) genres.add(genre);
   });
   const films = new Numbering(titles.keys());
   const ratings = new Uint16Array(films.size);
-  await readRecords(join(tables, 'ratings'), ratingRecords, ({ key, value }) => {
+  await readRecords(tables('ratings'), ratingRecords, ({ key, value }) => {
     ratings[films.of(key)] = thousandths(value.rating);
   });
   writeStrings(file, 'film.id', films.sorted);
@@ -89,10 +91,10 @@ async function writeFilms(file: SectionWriter, tables: string): Promise<{ films:
   return { films, genres: new Numbering(genres) };
 }
 
-async function writeCredits(file: SectionWriter, tables: string, films: Numbering): Promise<Numbering> {
+async function writeCredits(file: SectionWriter, tables: Tables, films: Numbering): Promise<Numbering> {
   const credits = new ListsBuilder();
   const ids = await addByName(credits, (add) =>
-    readRecords(join(tables, 'principals'), creditRecords, ({ key: [film, person] }) => add(person, films.of(film))),
+    readRecords(tables('principals'), creditRecords, ({ key: [film, person] }) => add(person, films.of(film))),
   );
   credits.write(file, 'person.films', ids.size);
   writeStrings(file, 'person.id', ids.sorted);
@@ -116,14 +118,14 @@ async function addByName(
   return names;
 }
 
-async function writePeople(file: SectionWriter, tables: string, people: Numbering): Promise<Uint8Array> {
+async function writePeople(file: SectionWriter, tables: Tables, people: Numbering): Promise<Uint8Array> {
   const names = new Array<string>(people.size).fill('');
-  await readRecords(join(tables, 'people'), records<string, string | null>(), ({ key, value }) => {
+  await readRecords(tables('people'), records<string, string | null>(), ({ key, value }) => {
     names[people.of(key)] = value ?? '';
   });
   const birthYears = new Int16Array(people.size);
   const genders = new Uint8Array(people.size);
-  await readRecords(join(tables, 'names'), nameRecords, ({ key, value }) => {
+  await readRecords(tables('names'), nameRecords, ({ key, value }) => {
     birthYears[people.of(key)] = value.birthYear ?? 0;
     genders[people.of(key)] = GENDER[value.gender];
   });
@@ -135,14 +137,14 @@ async function writePeople(file: SectionWriter, tables: string, people: Numberin
 
 async function writeGenreScores(
   file: SectionWriter,
-  tables: string,
+  tables: Tables,
   people: Numbering,
   genres: Numbering,
   genders: Uint8Array,
 ): Promise<number> {
   const scores = new ListsBuilder();
   let count = 0;
-  await readRecords(join(tables, 'genre-scores'), genreScoreRecords, ({ key, value }) => {
+  await readRecords(tables('genre-scores'), genreScoreRecords, ({ key, value }) => {
     const person = people.of(key);
     for (const [genre, score] of Object.entries(value)) {
       count++;
@@ -153,10 +155,10 @@ async function writeGenreScores(
   return count;
 }
 
-async function writeGraph(file: SectionWriter, tables: string, people: Numbering): Promise<number> {
+async function writeGraph(file: SectionWriter, tables: Tables, people: Numbering): Promise<number> {
   const edges = new ListsBuilder();
   let ends = 0;
-  await readRecords(join(tables, 'graph'), graphRecords, ({ key, value }) => {
+  await readRecords(tables('graph'), graphRecords, ({ key, value }) => {
     const person = people.of(key);
     for (const other of Object.keys(value)) {
       ends++;

@@ -4,10 +4,11 @@ import test from 'ava';
 import { folderWith, recordsOf } from '../support/files.js';
 import { json, processesWith, start, troupe, until } from '../support/troupe.js';
 
-const jobFile = (body) => `import { job, lines, pipeline, setOf } from 'troupe';\n${body}`;
+const jobFile = (body) => `import { filesOf, job, lines, pipeline, setOf } from 'troupe';\n${body}`;
 const mapping = (body) => jobFile(`export default job('j').lines().map((line, emit, task) => { ${body} });`);
 const reducing = (rest) =>
   jobFile(`export default job('j').lines().map((line, emit) => emit(line, 1)).reduce(${rest});`);
+const SMALL = ['--memory', '256M', '--max-attempts', '1'];
 const RUN = ['run', 'job.mjs', '--input', 'in', '--output', 'out'];
 
 for (const [what, code, extra, exit, message] of [
@@ -27,6 +28,37 @@ for (const [what, code, extra, exit, message] of [
     /failed: stray\n {2}at .*job\.mjs:2:/,
   ],
   ['a task that exits', mapping('process.exit(3);'), [], 1, /process exited with code 3/],
+  [
+    'a task that loops',
+    mapping('for (;;);'),
+    ['--task-timeout', '0.5', '--max-attempts', '1'],
+    1,
+    /made no progress for 0\.5 s/,
+  ],
+  [
+    'a leak on the heap',
+    mapping('for (const all = []; ; ) all.push({ n: all.length });'),
+    SMALL,
+    1,
+    /outgrew the worker's memory cap of 256M/,
+  ],
+  [
+    'a leak of buffers',
+    mapping('for (const all = []; all.length < 2000; ) all.push(Buffer.alloc(1 << 20, 1));'),
+    SMALL,
+    1,
+    /outgrew the worker's memory cap of 256M/,
+  ],
+  [
+    'a side input that is too large',
+    jobFile(
+      "export default job('j').side('big', filesOf(() => Array.from({ length: 2000 }, () => Buffer.alloc(1 << 20, 1)))).lines().map(() => {});",
+    ),
+    [...SMALL, '--side', 'big=in'],
+    1,
+    /side input "big" is too large for the worker's memory cap of 256M/,
+  ],
+  ['more slots than the memory holds', mapping(''), [...SMALL, '--slots', '2'], 2, /enough for 1 slot, not 2/],
   ['a hook that never ends', reducing('() => {}, { finish: () => new Promise(() => {}) }'), [], 1, /can never settle/],
   ['values read twice', reducing('(key, values, emit) => emit(key, [...values, ...values])'), [], 1, /only once/],
   ['a partition out of range', reducing('() => {}, { partition: () => 5 }'), [], 1, /partition gave 5 for the key "a"/],

@@ -43,7 +43,7 @@ test('any splits of a file give the lines of the whole', (t) => {
           lines(),
           '',
         );
-        while (reader.readChunk((record) => found.push(record)) !== -1);
+        while (reader.readChunk((record) => found.push(record)));
         reader.close();
       }
       deepStrictEqual(found, given);

@@ -1,5 +1,5 @@
 // What a job means. Each case runs on every runner, from a folder where Troupe is not installed.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
@@ -211,7 +211,7 @@ onEveryRunner(
     t.is(code, 1);
     t.regex(stderr, /NaN cannot be a value.*\n {2}at .*job\.ts:4:.*\n.*0 \/ 0.*\n {2}on the key \[ 'x', 2 \]/);
     t.deepEqual(partsOf(out), ['old']);
-    t.deepEqual(readdirSync(cwd).sort(), ['in', 'job.ts', 'out']);
+    t.deepEqual(readdirSync(cwd).sort(), ['.out.partial', 'in', 'job.ts', 'out']);
   },
 );
 
@@ -244,5 +244,90 @@ onEveryRunner(
     t.is(code, 1);
     t.regex(stderr, /in\.gz: the gzip file is cut off or damaged/);
     t.false(existsSync(out));
+  },
+);
+
+const PICKY = `export default job('picky').table({ n: 'number' })
+  .map(({ n }, emit, task) => {
+    if (n === 5) throw new Error('before emitting');
+    task.count('mapped');
+    emit(n % 10, n);
+    if (n === 1500) throw new Error('after emitting');
+  })
+  .reduce((key, values, emit) => {
+    emit(key, [...values].length);
+    if (key === 9) throw new Error('in the reducer');
+  });`;
+const PICKY_INPUT = { 'in.gz': gzipSync(`n\n${numbers(2000)}seven\r\n1\t2\n`) };
+
+onEveryRunner(
+  'bad records are set aside with their place, and leave no trace',
+  PICKY,
+  PICKY_INPUT,
+  async (t, { run, out, cwd }) => {
+    const { counters } = await run(
+      '--input in.gz --split-size 4K --sort-buffer 1K --skip-bad-records 5 --max-attempts 1',
+    );
+    t.deepEqual(
+      recordsOf(out),
+      [199, 200, 200, 200, 200, 199, 200, 200, 200].map((count, key) => [key, count]),
+    );
+    t.like(counters, { mapped: 1998, 'troupe.inputRecords': 1998, 'troupe.skippedRecords': 5 });
+    const file = join(cwd, 'in.gz');
+    t.deepEqual(
+      readFileSync(join(out, '_skipped.jsonl'), 'utf8')
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line)),
+      [
+        { job: 'picky', file, line: 7, cause: 'before emitting', record: '5' },
+        { job: 'picky', file, line: 1502, cause: 'after emitting', record: '1500' },
+        { job: 'picky', file, line: 2002, cause: 'column "n" holds "seven", which is not a number', record: 'seven' },
+        { job: 'picky', file, line: 2003, cause: 'the line has 2 columns, but the header has 1', record: '1\t2' },
+        { job: 'picky', key: '9', cause: 'in the reducer' },
+      ],
+    );
+  },
+);
+
+onEveryRunner(
+  'one bad record too many fails the job, in one task or over several',
+  PICKY,
+  PICKY_INPUT,
+  async (t, { fail, out }) => {
+    for (const flags of ['--skip-bad-records 3', '--skip-bad-records 3 --split-size 1K']) {
+      const { code, stderr } = await fail(`--input in.gz ${flags}`);
+      t.regex(stderr, /more bad records than the 3 that may be skipped/);
+      t.deepEqual([code, existsSync(out)], [1, false]);
+    }
+  },
+);
+
+onEveryRunner(
+  'a failed pipeline resumes from its finished jobs, unless their input has changed',
+  `import { existsSync } from 'node:fs';
+  const first = job('first').jsonLines().map((n, emit) => emit('n', n));
+  const second = job('second').params({ gate: '' }).records().map(({ key, value }, emit, task) => {
+    if (!existsSync(task.params.gate)) throw new Error('closed');
+    emit(key, value + 1);
+  });
+  export default pipeline('two', (flow) => flow.run(second, { input: flow.run(first, { input: flow.input() }), output: 'sum' }));`,
+  { in: '1\n' },
+  async (t, { run, fail, out, cwd }) => {
+    const args = `--input in --param gate=${cwd}/gate --max-attempts 1`;
+    t.regex((await fail(args)).stderr, /Finished jobs are kept in .*\.out\.partial/);
+    writeFileSync(join(cwd, 'in'), '2\n');
+    t.notRegex((await fail(args)).stderr, /taken from an earlier run/);
+    t.false(existsSync(out));
+    writeFileSync(join(cwd, 'gate'), '');
+    t.deepEqual(
+      (await run(args)).jobs.map(({ name, resumed }) => [name, resumed]),
+      [
+        ['first', true],
+        ['second', undefined],
+      ],
+    );
+    t.deepEqual(recordsOf(out, 'sum'), [['n', 3]]);
+    t.deepEqual(readdirSync(cwd).sort(), ['gate', 'in', 'job.ts', 'out']);
   },
 );

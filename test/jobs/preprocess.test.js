@@ -76,7 +76,7 @@ test.serial('a bad row is named by file and line, and a missing dump by name', a
   const bad = await troupe(['preprocess', '--data', '.', '--output', 'out'], { cwd });
   t.is(bad.code, 1);
   t.regex(bad.stderr, /title\.ratings\.tsv:3: column "averageRating" holds "three"/);
-  t.deepEqual(readdirSync(cwd).sort(), Object.keys(broken).sort());
+  t.false(readdirSync(cwd).includes('out'));
   t.regex(
     (await troupe(['preprocess', '--data', folderWith({ 'title.basics.tsv': '' }), '--output', 'out'], { cwd })).stderr,
     /lacks title\.ratings\.tsv/,

@@ -179,7 +179,7 @@ test.serial('a build that fails, or would be empty, leaves the old index answeri
       'tfidf',
     ]);
     t.regex(stderr, message);
-    t.deepEqual([code, readdirSync(small), readFileSync(join(small, 'index.troupe'))], [1, ['index.troupe'], before]);
+    t.deepEqual([code, readFileSync(join(small, 'index.troupe'))], [1, before]);
   }
 });
 
@@ -206,4 +206,20 @@ test.serial('a damaged or newer index is refused', async (t) => {
     writeFileSync(join(index, 'index.troupe'), bytes);
     t.regex((await troupe(['cast', '--index', index, ...words('--genres Drama --role male')])).stderr, message);
   }
+});
+
+test.serial('a build that failed goes on from its finished jobs, and can set bad rows aside', async (t) => {
+  const data = folderWith({ ...SMALL_DUMPS, 'name.basics.tsv': `${SMALL_DUMPS['name.basics.tsv']}nm9\tCut Of` });
+  const index = folderWith();
+  const call = ['build', '--data', data, '--index', index, '--encoder', 'tfidf'];
+  t.is((await troupe(call)).code, 1);
+  writeFileSync(join(data, 'name.basics.tsv'), SMALL_DUMPS['name.basics.tsv']);
+  const resumed = (await json(call)).jobs.filter((job) => job.resumed).map(({ name }) => name);
+  t.true(resumed.includes('titles') && resumed.includes('principals') && !resumed.includes('names'));
+  t.deepEqual(readdirSync(index), ['index.troupe']);
+  t.deepEqual(readFileSync(join(index, 'index.troupe')), readFileSync(join(small, 'index.troupe')));
+
+  writeFileSync(join(data, 'plots.tsv'), `${SMALL_DUMPS['plots.tsv']}tt1\n`);
+  t.regex((await troupe([...call, '--skip-bad-records', 1])).stderr, /1 bad record is set aside in .*_skipped\.jsonl/);
+  t.like(JSON.parse(readFileSync(join(index, '_skipped.jsonl'))), { job: 'plots', line: 6, record: 'tt1' });
 });

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -85,3 +85,8 @@ export function withRunners(test) {
 
 /** Flags under which even a small job has many tasks, spills, and merges in several passes. */
 export const FORCED_TO_SPILL = ['--sort-buffer', '4K', '--split-size', '24K', '--reducers', '3'];
+
+/** False for a process that has ended, even if no one has reaped it. */
+export function isRunning(pid) {
+  return /^[^Z]/.test(spawnSync('ps', ['-o', 'stat=', '-p', String(pid)], { encoding: 'utf8' }).stdout.trim());
+}

@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { TroupeError } from '../../framework/errors.js';
+import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
+import { example, jsonOption } from '../options.js';
+import { jobJson } from '../output/jobs.js';
+import { printJson, printResult } from '../output/streams.js';
+
+export function register(program: Command): void {
+  addClientOptions(
+    program.command('cancel').description('stop a job, leaving no output').argument('<id>', "a job's id"),
+  )
+    .addOption(jsonOption())
+    .addHelpText('after', example('troupe cancel 3f9a1c07be'))
+    .action(async (id: string, flags: ClientFlags) => {
+      const job = await (await openMaster(flags)).cancel(id);
+      if (job.status.failure?.kind !== 'cancelled')
+        throw new TroupeError('job', `the job ${id} has ${job.status.state} already`);
+      if (flags.json) printJson(jobJson(job));
+      else printResult(`The job ${id} is cancelled.`);
+    });
+}

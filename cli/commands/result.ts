@@ -1,0 +1,48 @@
+import { readFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import type { Command } from 'commander';
+import { errorFor } from '../../framework/driver/explain.js';
+import { requireSafeToRemove } from '../../framework/driver/run-program.js';
+import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
+import { example, jsonOption } from '../options.js';
+import { ProgressDisplay } from '../output/progress.js';
+import { printSummary } from '../output/summary.js';
+
+async function result(
+  id: string,
+  flags: ClientFlags & { output: string; overwrite?: boolean; quiet?: boolean },
+): Promise<void> {
+  const [master, { followJob }, { collectOutput }] = await Promise.all([
+    openMaster(flags),
+    import('../../node-daemon/client/cluster-runner.js'),
+    import('../../node-daemon/client/transfers.js'),
+  ]);
+  const { output, overwrite = false } = flags;
+  if (overwrite) await requireSafeToRemove(resolve(output), undefined, []);
+  const display = new ProgressDisplay(flags.quiet ?? false);
+  const say = (line: string): void => display.onPrint(line);
+  const { status } = await followJob(master, id, {
+    signal: new AbortController().signal,
+    onStatus: (running) => display.onStatus(running),
+    onPrint: say,
+    onRetry: (line) => display.onRetry(line),
+  }).finally(() => display.close());
+  if (status.failure) throw errorFor(`the job "${status.name}"`, status.failure);
+  const there = await readFile(join(output, '_SUCCESS'), 'utf8')
+    .then(JSON.parse)
+    .catch(() => undefined);
+  if (there?.id !== id) await collectOutput(master, id, { path: output, overwrite }, { say });
+  printSummary(output, [{ name: status.name, counters: status.counters, attempts: status.attempts }], flags.json);
+}
+
+export function register(program: Command): void {
+  addClientOptions(
+    program.command('result').description('wait for a job, and get its output').argument('<id>', "a job's id"),
+  )
+    .requiredOption('--output <dir>', 'the folder to write')
+    .option('--overwrite', 'replace the output if it exists')
+    .option('--quiet', 'show no progress')
+    .addOption(jsonOption())
+    .addHelpText('after', example('troupe result 3f9a1c07be --output counts'))
+    .action(result);
+}

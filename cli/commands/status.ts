@@ -1,0 +1,32 @@
+import type { Command } from 'commander';
+import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
+import { example, jsonOption } from '../options.js';
+import { formatJob, formatJobList, formatWorkers, jobJson } from '../output/jobs.js';
+import { printJson, printNote, printResult } from '../output/streams.js';
+
+async function status(id: string | undefined, flags: ClientFlags): Promise<void> {
+  const master = await openMaster(flags);
+  if (id !== undefined) {
+    const job = await master.watch(id, () => false, { say: printNote });
+    return flags.json ? printJson(jobJson(job)) : printResult(formatJob(job));
+  }
+  const { workers, jobs } = await master.describe();
+  const running = jobs.filter(({ endedAtMs }) => endedAtMs === 0);
+  if (flags.json) return printJson({ master: master.address, workers, jobs: running.map(jobJson) });
+  printResult(
+    `Master at ${master.address}\n\n${workers.length === 0 ? 'No worker has joined.' : formatWorkers(workers)}`,
+  );
+  printResult(`\n${running.length === 0 ? 'No job is running.' : formatJobList(running)}`);
+}
+
+export function register(program: Command): void {
+  addClientOptions(
+    program
+      .command('status')
+      .description("show a job, or the cluster's workers and running jobs")
+      .argument('[id]', "a job's id"),
+  )
+    .addOption(jsonOption())
+    .addHelpText('after', example('troupe status', 'troupe status 3f9a1c07be'))
+    .action(status);
+}

@@ -1,0 +1,70 @@
+import { createHash } from 'node:crypto';
+import { mkdir, readdir, readFile, rm, rmdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { systemCodeOf, TroupeError } from '../errors.js';
+import type { Counters, JobPlan } from '../plan.js';
+import { isAlive, ownerMark } from '../runners/abandoned.js';
+
+const OWNER_PREFIX = 'owner-';
+
+/**
+ * The outputs of a pipeline's finished jobs, kept until the whole pipeline has succeeded. Each is named by a hash of
+ * the code, parameters and files that made it, so a later run takes up exactly those that it would make again.
+ */
+export class Checkpoints {
+  private readonly uses = new Map<string, number>();
+
+  private constructor(readonly folder: string) {}
+
+  static async open(folder: string): Promise<Checkpoints> {
+    await mkdir(folder, { recursive: true }).catch((error) => {
+      throw new TroupeError('usage', `${folder}: the pipeline cannot keep its work here (${systemCodeOf(error)})`);
+    });
+    const checkpoints = new Checkpoints(folder);
+    await writeFile(checkpoints.ownerFile, '');
+    for (const name of await readdir(folder)) {
+      if (!name.startsWith(OWNER_PREFIX) || join(folder, name) === checkpoints.ownerFile) continue;
+      if (isAlive(name.slice(OWNER_PREFIX.length))) {
+        await rm(checkpoints.ownerFile);
+        throw new TroupeError('usage', `${folder}: another command is making this output now`);
+      }
+      await rm(join(folder, name), { force: true });
+    }
+    return checkpoints;
+  }
+
+  /** Where a job's output belongs. A job that the pipeline runs twice alike gets two places. */
+  placeOf({ code, inputs, splitBytes, partitions, skipLimit }: JobPlan): string {
+    const { bundleId, jobIndex, params, sides } = code;
+    const hash = createHash('sha256')
+      .update(JSON.stringify([bundleId, jobIndex, params, sides, inputs, splitBytes, partitions, skipLimit]))
+      .digest('hex')
+      .slice(0, 24);
+    const use = (this.uses.get(hash) ?? 0) + 1;
+    this.uses.set(hash, use);
+    return join(this.folder, `${hash}-${use}`);
+  }
+
+  /** The counters of the job that finished at a place, if one did. */
+  async countersAt(place: string): Promise<Counters | undefined> {
+    const success = await readFile(join(place, '_SUCCESS'), 'utf8').catch(() => undefined);
+    return success && JSON.parse(success).counters;
+  }
+
+  remove(): Promise<void> {
+    return rm(this.folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  /** Returns whether there is anything for a later run to take up. If not, the folder goes. */
+  async leave(): Promise<boolean> {
+    await rm(this.ownerFile, { force: true });
+    return rmdir(this.folder).then(
+      () => false,
+      () => true,
+    );
+  }
+
+  private get ownerFile(): string {
+    return join(this.folder, `${OWNER_PREFIX}${ownerMark()}`);
+  }
+}

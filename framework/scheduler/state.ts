@@ -1,0 +1,63 @@
+import type { Assignment, AttemptCounts, Failure, JobStatus, StepStatus } from '../plan.js';
+import type { JobGraph } from './job-graph.js';
+import type { StepPace } from './stragglers.js';
+import type { Task } from './task.js';
+
+export interface Worker {
+  readonly id: string;
+  readonly slots: number;
+  readonly attempts: Set<Attempt>;
+  /** Set while it drains: how much longer it may stay idle, only to serve its data. */
+  lingerMs: number | undefined;
+}
+
+export interface Job {
+  readonly graph: JobGraph;
+  readonly epoch: string;
+  readonly attempts: Set<Attempt>;
+  /** Tasks that wait for a worker on which they have not failed yet. */
+  readonly retries: Set<Task>;
+  readonly paces: readonly StepPace[];
+  readonly counts: AttemptCounts;
+  /** When it last got a slot, counted in attempts of any job. */
+  servedAt: number;
+}
+
+export interface Attempt {
+  readonly id: string;
+  readonly job: Job;
+  readonly task: Task;
+  readonly worker: Worker;
+  readonly assignment: Assignment;
+  readonly startedAtMs: number;
+  fraction: number;
+  status: string;
+  inputBytes: number;
+}
+
+export function statusOf(
+  { graph, attempts, counts }: Job,
+  state: JobStatus['state'],
+  failure: Failure | null,
+): JobStatus {
+  const steps = graph.steps.map(
+    ({ tasks, undone, doneWeight, totalWeight }): StepStatus => ({
+      tasks: tasks.length,
+      finished: tasks.length - undone,
+      running: 0,
+      fraction: undone === 0 ? 1 : doneWeight / totalWeight,
+      status: '',
+    }),
+  );
+  for (const { task, fraction, status } of attempts) {
+    const step = steps[task.step];
+    step.running++;
+    step.fraction = Math.min(
+      1,
+      step.fraction + (fraction * task.weight) / task.attempts.size / graph.steps[task.step].totalWeight,
+    );
+    step.status ||= status;
+  }
+  const counters = Object.fromEntries(graph.counters);
+  return { id: graph.id, name: graph.plan.code.jobName, state, steps, counters, failure, attempts: { ...counts } };
+}

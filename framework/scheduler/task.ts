@@ -1,0 +1,53 @@
+import type { OutputLocation, Split, TaskKind } from '../plan.js';
+
+export interface Task {
+  readonly kind: TaskKind;
+  readonly step: number;
+  /** The input file of a map or inflate task; the partition of a reduce task. */
+  readonly index: number;
+  /** A map task's place among those of its file; -1 for an inflate task. */
+  readonly sequence: number;
+  readonly split: Split | null;
+  /** The task's share of its step's progress. */
+  readonly weight: number;
+  /** The attempts that are running. */
+  readonly attempts: Set<string>;
+  /** Set while the task is done: it has finished, and what it made is still there or no longer needed. */
+  output: OutputLocation | null;
+  /** A task that is run again adds to the counters only once. */
+  counted: boolean;
+  /** The worker of each attempt that failed. */
+  readonly failedOn: string[];
+  /** Attempts that could not get their input from a worker that is still in the cluster. */
+  fetchFailures: number;
+  /** Set once it has failed on a record, in a job that may skip some. */
+  skipsRecords: boolean;
+}
+
+export function newTask(
+  kind: TaskKind,
+  step: number,
+  index: number,
+  sequence: number,
+  split: Split | null,
+  weight: number,
+): Task {
+  return {
+    kind,
+    step,
+    index,
+    sequence,
+    split,
+    weight,
+    attempts: new Set(),
+    output: null,
+    counted: false,
+    failedOn: [],
+    fetchFailures: 0,
+    skipsRecords: false,
+  };
+}
+
+export function lacksPiece({ kind, split }: Task): boolean {
+  return kind === 'map' && split !== null && split.input.file.gzip && split.piece === null;
+}

@@ -1,0 +1,60 @@
+import type { Assignment } from '../plan.js';
+import type { Run } from '../shuffle/run.js';
+import { FetchError, fromPeer } from './remote.js';
+import type { Traffic, Worker } from './worker.js';
+
+/** How many workers one reduce task copies from at once. */
+const PARALLEL_FETCHES = 2;
+
+export interface GatheredRun extends Run {
+  /** The worker that made it. */
+  readonly maker: string;
+}
+
+/** Copies a reduce task's runs to its worker before it starts, so that the executor knows no network. */
+export async function gatherRuns(
+  worker: Worker,
+  assignment: Assignment,
+  traffic: Traffic,
+  signal: AbortSignal,
+): Promise<GatheredRun[]> {
+  const { jobId, partition, sources, attempt: own } = assignment;
+  const { store, options } = worker;
+  const runsOf = new Map<string, Run[]>();
+
+  const find = (attempts: string[]): void => {
+    for (const attempt of attempts) {
+      const runs = worker.runsOf(jobId, attempt, partition);
+      if (runs === undefined) throw new FetchError(options.id, `the output of ${attempt} is gone`);
+      runsOf.set(attempt, runs);
+    }
+  };
+  const fetch = async (from: string, attempts: string[]): Promise<void> => {
+    let copy = { id: '', blocks: 0, bytes: 0 };
+    for await (const { attempt, run, block } of fromPeer(
+      from,
+      options.remote?.partition(from, { jobId, partition, attempts }, signal),
+    )) {
+      const id = `${own}<${run}`;
+      if (copy.id !== id) {
+        copy = { id, blocks: 0, bytes: 0 };
+        if (!runsOf.get(attempt)?.push(copy)) runsOf.set(attempt, [copy]);
+      }
+      copy.blocks++;
+      copy.bytes += block.length;
+      traffic.fetchedBytes += block.length;
+      if (store.append(own, id, block, false)) traffic.spilledBytes += block.length;
+      await store.backlog();
+    }
+  };
+
+  const attemptsOn = new Map<string, string[]>();
+  for (const { worker: on, attempt } of sources) if (!attemptsOn.get(on)?.push(attempt)) attemptsOn.set(on, [attempt]);
+  const todo = attemptsOn.entries();
+  const fetchers = Array.from({ length: PARALLEL_FETCHES }, async () => {
+    for (const [from, attempts] of todo) await (from === options.id ? find(attempts) : fetch(from, attempts));
+  });
+  // All must stop before the attempt's blocks can be dropped.
+  for (const result of await Promise.allSettled(fetchers)) if (result.status === 'rejected') throw result.reason;
+  return sources.flatMap(({ worker: maker, attempt }) => (runsOf.get(attempt) ?? []).map((run) => ({ ...run, maker })));
+}

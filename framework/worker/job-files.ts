@@ -1,0 +1,131 @@
+import { accessSync, constants, createWriteStream, existsSync, mkdirSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { copiedTo, isHere } from '../input/file-stamp.js';
+import type { Assignment, InputFile, Piece, Split } from '../plan.js';
+import { FetchError, fromPeer, type Remote } from './remote.js';
+import type { Traffic } from './worker.js';
+
+function isWritable(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** One job's files on a worker. What the worker cannot see for itself, it gets a copy of. */
+export class JobFiles {
+  private readonly sideCopies = new Map<string, Promise<InputFile>>();
+  private sidesCopied = 0;
+  private readonly released = new AbortController();
+
+  constructor(
+    readonly folder: string,
+    private readonly jobId: string,
+    private readonly worker: string,
+    private readonly remote: Remote | undefined,
+  ) {}
+
+  /** The assignment with local paths, and where in the input's content its file starts. */
+  async localise(
+    assignment: Assignment,
+    traffic: Traffic,
+    signal: AbortSignal,
+  ): Promise<{ assignment: Assignment; inputOffset: number }> {
+    const { attempt, code, split, kind, outputFile } = assignment;
+    mkdirSync(this.folder, { recursive: true });
+    const sides = [];
+    for (const { name, files } of kind === 'inflate' ? [] : code.sides) {
+      sides.push({ name, files: await Promise.all(files.map((file) => this.sideFile(file, traffic))) });
+    }
+    const copy = join(this.folder, `${attempt}.input`);
+    const local = split?.piece
+      ? await this.pieceSplit(split, split.piece, copy, traffic, signal)
+      : split && (await this.fileSplit(assignment, split, copy, traffic, signal));
+    // The staged folder's name is unique, so to see it at all is to share it with the master.
+    const writesInPlace = outputFile === '' || !this.remote || isWritable(dirname(outputFile));
+    return {
+      assignment: {
+        ...assignment,
+        code: { ...code, sides },
+        split: local?.split ?? null,
+        outputFile: writesInPlace ? outputFile : join(this.folder, `${attempt}.output`),
+      },
+      inputOffset: local?.offset ?? 0,
+    };
+  }
+
+  async discard(attempt: string): Promise<void> {
+    for (const ending of ['input', 'output']) await rm(join(this.folder, `${attempt}.${ending}`), { force: true });
+  }
+
+  /** Stops the copying that attempts share. */
+  abort(): void {
+    this.released.abort();
+  }
+
+  private readsItself(file: InputFile): boolean {
+    return !this.remote || isHere(file);
+  }
+
+  private sideFile(file: InputFile, traffic: Traffic): InputFile | Promise<InputFile> {
+    if (this.readsItself(file)) return file;
+    let copying = this.sideCopies.get(file.name);
+    if (copying === undefined) {
+      const path = join(this.folder, `side-${++this.sidesCopied}`, basename(file.name));
+      mkdirSync(dirname(path));
+      copying = save(
+        (this.remote as Remote).file(this.jobId, file, 0, file.size, this.released.signal),
+        path,
+        traffic,
+      ).then(() => copiedTo(file, path));
+      copying.catch(() => this.sideCopies.delete(file.name));
+      this.sideCopies.set(file.name, copying);
+    }
+    return copying;
+  }
+
+  private async fileSplit(
+    { kind }: Assignment,
+    split: Split,
+    copy: string,
+    traffic: Traffic,
+    signal: AbortSignal,
+  ): Promise<LocalSplit> {
+    const { file } = split.input;
+    if (this.readsItself(file)) return { split, offset: 0 };
+    // The byte before a split shows whether a line starts with it.
+    const [offset, end] = kind === 'inflate' ? [0, file.size] : [Math.max(0, split.start - 1), split.end];
+    await save((this.remote as Remote).file(this.jobId, file, offset, end, signal), copy, traffic);
+    return { split: { ...split, input: { ...split.input, file: copiedTo(file, copy) } }, offset };
+  }
+
+  private async pieceSplit(
+    split: Split,
+    { worker, id, offset }: Piece,
+    copy: string,
+    traffic: Traffic,
+    signal: AbortSignal,
+  ): Promise<LocalSplit> {
+    const path = worker === this.worker ? join(this.folder, id) : copy;
+    if (path === copy)
+      await save(fromPeer(worker, this.remote?.piece(worker, { jobId: this.jobId, piece: id }, signal)), copy, traffic);
+    if (!existsSync(path)) throw new FetchError(worker, `the piece ${id} is gone`);
+    const file = copiedTo(split.input.file, path);
+    return { split: { ...split, input: { ...split.input, file }, end: offset + file.size }, offset };
+  }
+}
+
+interface LocalSplit {
+  readonly split: Split;
+  readonly offset: number;
+}
+
+async function save(chunks: AsyncIterable<Buffer>, path: string, traffic: Traffic): Promise<void> {
+  const file = createWriteStream(path);
+  await pipeline(chunks, file);
+  traffic.fetchedBytes += file.bytesWritten;
+}

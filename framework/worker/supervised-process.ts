@@ -1,0 +1,208 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { Duplex, Readable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import split2 from 'split2';
+import { formatBytes, KIB, MIB } from '../limits.js';
+import { type Failure, failureOf } from '../plan.js';
+import type { LocalTask, TaskOutcome } from '../task/protocol.js';
+import type { Budget } from './budget.js';
+import {
+  CHANNEL_FD,
+  FrameParser,
+  type FromTask,
+  frameHead,
+  NO_BODY,
+  PULSE_FD,
+  PULSE_INTERVAL_MS,
+  type ToTask,
+} from './frames.js';
+import { anonymousBytes, type GuardedProcess, type MemoryGuard } from './memory-guard.js';
+import type { SlotHost } from './slot.js';
+
+const TASK_PROCESS = fileURLToPath(new URL('./task-process.js', import.meta.url));
+/** How long to wait for the last words of a process whose pipes something else keeps open. */
+const LAST_WORDS_MS = 200;
+const LINE_OPTIONS = { maxLength: 1024 * KIB, skipOverflow: true };
+/** How V8 starts its report when the heap is full. */
+const HEAP_REPORT = /^<--- Last few GCs --->$|^FATAL ERROR: .*out of memory/;
+
+function spawnTaskProcess({ youngBytes, heapBytes }: Budget): ChildProcess {
+  const flags = [
+    `--max-semi-space-size=${youngBytes / MIB}`,
+    `--min-semi-space-size=${youngBytes / MIB}`,
+    `--max-old-space-size=${Math.floor(heapBytes / MIB)}`,
+  ];
+  const { TROUPE_TOKEN: _, ...env } = process.env;
+  // A process group of its own lets it be killed with its children, and keeps Ctrl-C for the worker.
+  return spawn(process.execPath, [...flags, TASK_PROCESS], {
+    detached: true,
+    env,
+    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
+  });
+}
+
+/** One task process as its worker sees it: its requests, its output, its progress and its end. */
+export class SupervisedProcess implements GuardedProcess {
+  usable = true;
+  private readonly child: ChildProcess;
+  private readonly channel: Duplex;
+  private readonly ended: Promise<void>;
+  private exited = false;
+  private host: SlotHost | undefined;
+  private settle: ((outcome: TaskOutcome) => void) | undefined;
+  /** Why the process was stopped, or is about to die. */
+  private verdict: Failure | undefined;
+  private loadingSide = '';
+  private lastPulse = '';
+  private reportedBytes = 0;
+  private stillMs = 0;
+
+  constructor(
+    private readonly budget: Budget,
+    private readonly guard: MemoryGuard,
+  ) {
+    const child = spawnTaskProcess(budget);
+    this.child = child;
+    this.channel = child.stdio[CHANNEL_FD] as Duplex;
+    const parser = new FrameParser<FromTask>((message, body) => this.onFrame(message, body));
+    this.channel.on('data', (chunk: Buffer) => parser.push(chunk));
+    const linesOf = (fd: number): Readable => (child.stdio[fd] as Readable).pipe(split2(LINE_OPTIONS));
+    for (const fd of [1, 2]) linesOf(fd).on('data', (line: string) => this.onPrinted(line));
+    linesOf(PULSE_FD).on('data', (line: string) => this.onPulse(line));
+    // A broken pipe shows as the process's exit.
+    for (const stream of child.stdio) stream?.on('error', () => {});
+    guard.processes.add(this);
+    this.ended = new Promise<string>((resolve) => {
+      child.on('error', (error) => resolve(`could not start (${error.message})`));
+      child.on('exit', (code, signal) => {
+        void this.kill();
+        this.exited = true;
+        const how = signal ? `was killed by ${signal}` : `exited with code ${code}`;
+        const timer = setTimeout(resolve, LAST_WORDS_MS, how);
+        child.on('close', () => {
+          clearTimeout(timer);
+          resolve(how);
+        });
+      });
+    }).then((how) => this.onEnded(how));
+  }
+
+  get busy(): boolean {
+    return this.settle !== undefined;
+  }
+
+  get bytes(): number {
+    return anonymousBytes(this.child.pid) ?? this.reportedBytes;
+  }
+
+  async run(task: LocalTask, host: SlotHost): Promise<TaskOutcome> {
+    const { taskTimeoutMs } = task.assignment.code;
+    this.host = host;
+    this.stillMs = 0;
+    this.loadingSide = '';
+    this.send({ type: 'run', task });
+    // Counted in ticks, not by the clock, so that a worker that was paused does not blame its tasks.
+    const timer = setInterval(() => {
+      if (!this.channel.isPaused()) this.stillMs += PULSE_INTERVAL_MS;
+      if (this.stillMs > taskTimeoutMs + PULSE_INTERVAL_MS)
+        this.stop(failureOf('timeout', `the task made no progress for ${taskTimeoutMs / 1000} s`));
+    }, PULSE_INTERVAL_MS);
+    return new Promise<TaskOutcome>((resolve) => {
+      this.settle = resolve;
+    }).finally(() => clearInterval(timer));
+  }
+
+  stopForMemory(): void {
+    this.stop(this.outOfMemory());
+  }
+
+  kill(): Promise<void> {
+    this.usable = false;
+    this.guard.processes.delete(this);
+    try {
+      if (!this.exited && this.child.pid !== undefined) process.kill(-this.child.pid, 'SIGKILL');
+    } catch {
+      // The whole group has ended already.
+    }
+    return this.ended;
+  }
+
+  private stop(verdict: Failure): void {
+    this.verdict ??= verdict;
+    void this.kill();
+  }
+
+  private outOfMemory(): Failure {
+    const { memoryBytes, slots } = this.budget;
+    const cap = `the worker's memory cap of ${formatBytes(memoryBytes)}${slots > 1 ? `, which ${slots} slots share` : ''}`;
+    const remedy = `raise --memory${slots > 1 ? ' or lower --slots' : ''}`;
+    return this.loadingSide === ''
+      ? failureOf('memory', `the task outgrew ${cap}; keep less in memory, or ${remedy}`)
+      : failureOf(
+          'memory',
+          `the side input "${this.loadingSide}" is too large for ${cap}; join it as a tagged input, or ${remedy}`,
+        );
+  }
+
+  private send(message: ToTask, body: Buffer = NO_BODY): void {
+    this.channel.cork();
+    this.channel.write(frameHead(message, body.length));
+    this.channel.write(body);
+    this.channel.uncork();
+  }
+
+  private onFrame(message: FromTask, body: Buffer): void {
+    const { host } = this;
+    if (host === undefined || !this.busy) return;
+    this.stillMs = 0;
+    switch (message.type) {
+      case 'write': {
+        host.write(message.run, body, message.placement);
+        const backlog = host.settle();
+        if (backlog) this.channel.pause();
+        backlog?.then(() => this.channel.resume());
+        break;
+      }
+      case 'read':
+        this.send({ type: 'block' }, host.read(message.run, message.index));
+        break;
+      case 'progress':
+        host.progress(message.fraction, message.status);
+        break;
+      case 'piece':
+        host.pieceReady(message.piece);
+        break;
+      case 'loading':
+        this.loadingSide = message.side;
+        break;
+      case 'done':
+        if (message.exiting) this.usable = false;
+        this.finish(message.outcome);
+    }
+  }
+
+  private onPulse(line: string): void {
+    const [pulse, bytes] = line.split(' ');
+    if (pulse !== this.lastPulse) this.stillMs = 0;
+    this.lastPulse = pulse;
+    this.reportedBytes = Number(bytes);
+  }
+
+  /** V8's own report of a full heap, with its native stack, is of no use to the job's author. */
+  private onPrinted(line: string): void {
+    if (HEAP_REPORT.test(line)) this.verdict ??= this.outOfMemory();
+    if (this.verdict?.kind !== 'memory' && line !== '') this.host?.print(line);
+  }
+
+  private onEnded(how: string): void {
+    this.usable = false;
+    this.guard.processes.delete(this);
+    for (const stream of this.child.stdio) stream?.destroy();
+    this.finish({ ok: false, failure: this.verdict ?? failureOf('crash', `the task's process ${how}`) });
+  }
+
+  private finish(outcome: TaskOutcome): void {
+    this.settle?.(outcome);
+    this.settle = undefined;
+  }
+}

@@ -1,0 +1,55 @@
+import { isTroupeError, TroupeError } from '../../framework/errors.js';
+import type { JobPlan, JobStatus } from '../../framework/plan.js';
+import type { Bundle, JobWatcher, Runner } from '../../framework/runners/runner.js';
+import type { JobInfo, MasterClient } from './master-client.js';
+import { collectOutput, submitJob } from './transfers.js';
+
+/** Shows a job's progress until it ends. */
+export function followJob(master: MasterClient, jobId: string, watcher: JobWatcher): Promise<JobInfo> {
+  let hadWorkers = true;
+  return master.watch(
+    jobId,
+    ({ job, log, workers }) => {
+      for (const { kind, text } of log)
+        if (kind !== 'event') (kind === 'print' ? watcher.onPrint : watcher.onRetry)(text);
+      if (job.status.state !== 'running') return;
+      if (hadWorkers && workers === 0) watcher.onPrint(`The job ${jobId} is waiting for a worker to join.`);
+      hadWorkers = workers > 0;
+      watcher.onStatus(job.status);
+    },
+    { signal: watcher.signal, say: watcher.onPrint },
+  );
+}
+
+/** Runs jobs through a master. */
+export class ClusterRunner implements Runner {
+  constructor(private readonly master: MasterClient) {}
+
+  async run(plan: JobPlan, bundle: Bundle, watcher: JobWatcher): Promise<JobStatus> {
+    const { master } = this;
+    const waiting = { signal: watcher.signal, say: watcher.onPrint };
+    const jobId = await submitJob(master, plan, bundle, waiting);
+    try {
+      const { status, held } = await followJob(master, jobId, watcher);
+      if (held) await collectOutput(master, jobId, { path: plan.output, overwrite: plan.overwrite }, waiting);
+      return status;
+    } catch (error) {
+      if (watcher.signal.aborted) {
+        await master
+          .cancel(jobId)
+          .catch(() => watcher.onPrint(`The job ${jobId} could not be cancelled, as its master does not answer.`));
+      } else if (isTroupeError(error) && error.code === 'unavailable') {
+        throw new TroupeError(
+          'unavailable',
+          `${error.message}\nIf the job ${jobId} ends well, \`troupe result ${jobId} --output DIR\` gets its output.`,
+          { cause: error },
+        );
+      }
+      throw error;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.master.close();
+  }
+}

@@ -1,0 +1,109 @@
+import { setTimeout } from 'node:timers/promises';
+import type { JobStatus } from '../../framework/plan.js';
+import type { ClusterInfo__Output } from '../../proto/generated/troupe/ClusterInfo.js';
+import type { ControlClient } from '../../proto/generated/troupe/Control.js';
+import type { FilesClient } from '../../proto/generated/troupe/Files.js';
+import type { JobInfo__Output } from '../../proto/generated/troupe/JobInfo.js';
+import type { JobUpdate__Output } from '../../proto/generated/troupe/JobUpdate.js';
+import { services } from '../../proto/index.js';
+import { replies, unary } from '../rpc/calls.js';
+import { type Access, Connection } from '../rpc/channel.js';
+import { isPassing, masterError } from '../rpc/status.js';
+
+const RETRY_DELAY_MS = 250;
+/** How long a client that has lost its master waits for it to come back. */
+const PATIENCE_MS = 15 * 60_000;
+/** A watch has an update every tenth of a second, so this much silence is a lost master. */
+export const SILENCE_MS = 10_000;
+
+export type JobInfo = JobInfo__Output & { status: JobStatus };
+export type JobUpdate = JobUpdate__Output & { job: JobInfo };
+
+export interface Waiting {
+  readonly signal?: AbortSignal;
+  /** Gets a line when the master is lost, and when it is back. */
+  say(line: string): void;
+}
+
+/** A client's calls to the master. Once it has reached the master, it waits for it through a restart. */
+export class MasterClient {
+  private readonly connection: Connection;
+  private reached = false;
+  private lostAt: number | undefined;
+
+  constructor(
+    readonly address: string,
+    access: Access,
+  ) {
+    this.connection = new Connection(address, access);
+  }
+
+  get control(): ControlClient {
+    return this.connection.to(services.Control);
+  }
+
+  get files(): FilesClient {
+    return this.connection.to(services.Files);
+  }
+
+  /** Makes a call, which must be safe to make twice, until the master answers it. */
+  async persist<T>(call: () => Promise<T>, waiting?: Waiting): Promise<T> {
+    for (;;) {
+      try {
+        const result = await call();
+        this.onReached(waiting);
+        return result;
+      } catch (error) {
+        waiting?.signal?.throwIfAborted();
+        if (!waiting || !this.reached || !isPassing(error) || Date.now() - (this.lostAt ?? Date.now()) > PATIENCE_MS)
+          throw masterError(this.address, error);
+        if (this.lostAt === undefined) waiting.say(`Lost the master at ${this.address}; waiting for it to come back.`);
+        this.lostAt ??= Date.now();
+        this.connection.reset();
+        await setTimeout(RETRY_DELAY_MS);
+      }
+    }
+  }
+
+  describe(): Promise<{ workers: ClusterInfo__Output['workers']; jobs: JobInfo[] }> {
+    return this.persist(() =>
+      unary((options, done) => this.control.Describe({}, options, done as () => void), SILENCE_MS),
+    );
+  }
+
+  cancel(jobId: string): Promise<JobInfo> {
+    return this.persist(() =>
+      unary((options, done) => this.control.Cancel({ jobId }, options, done as () => void), SILENCE_MS),
+    );
+  }
+
+  /** Passes on a job's updates until it has ended, or until `visit` returns false. Returns the last. */
+  async watch(jobId: string, visit: (update: JobUpdate) => boolean | undefined, waiting: Waiting): Promise<JobInfo> {
+    let logOffset = 0;
+    for (;;) {
+      const last = await this.persist(async () => {
+        for await (const reply of replies(this.control.Watch({ jobId, logOffset }), {
+          signal: waiting.signal,
+          timeoutMs: SILENCE_MS,
+        })) {
+          const update = reply as JobUpdate;
+          this.onReached(waiting);
+          logOffset = update.logOffset;
+          if (visit(update) === false || (update.job.endedAtMs > 0 && !update.moreLog)) return update.job;
+        }
+        return undefined;
+      }, waiting);
+      if (last) return last;
+    }
+  }
+
+  close(): void {
+    this.connection.reset();
+  }
+
+  private onReached(waiting: Waiting | undefined): void {
+    if (this.lostAt !== undefined) waiting?.say('The master is back.');
+    this.lostAt = undefined;
+    this.reached = true;
+  }
+}

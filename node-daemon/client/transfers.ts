@@ -1,0 +1,95 @@
+// A job's way to the master, and its output's way back.
+import { randomUUID } from 'node:crypto';
+import { type FileHandle, mkdir, open, readFile, rm, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { systemCodeOf, TroupeError } from '../../framework/errors.js';
+import { requireUnchanged } from '../../framework/input/file-stamp.js';
+import { formatBytes, MIB } from '../../framework/limits.js';
+import { filesOf, type JobPlan } from '../../framework/plan.js';
+import { newJobId } from '../../framework/runners/coordinator.js';
+import type { Bundle } from '../../framework/runners/runner.js';
+import { StagedFolder } from '../../framework/runners/staged-folder.js';
+import type { FileList__Output } from '../../proto/generated/troupe/FileList.js';
+import type { JobRef__Output } from '../../proto/generated/troupe/JobRef.js';
+import { replies, unary, upload } from '../rpc/calls.js';
+import type { MasterClient, Waiting } from './master-client.js';
+
+const TRANSFER_TIMEOUT_MS = 60_000;
+/** An upload of this size is worth a line. */
+const NOTED_BYTES = 64 * MIB;
+
+/** Sends the master what it lacks of a job, submits it, and returns its id. */
+export async function submitJob(
+  master: MasterClient,
+  plan: JobPlan,
+  bundle: Bundle,
+  waiting: Waiting,
+): Promise<string> {
+  const code = await readFile(bundle.path);
+  await master.persist(() => unary((options, done) => master.files.PutBundle({ code }, options, done)), waiting);
+  const { files } = await master.persist(
+    () => unary<FileList__Output>((options, done) => master.files.FindMissing({ files: filesOf(plan) }, options, done)),
+    waiting,
+  );
+  for (const input of files) {
+    if (input.size >= NOTED_BYTES)
+      waiting.say(`Sending ${input.name} (${formatBytes(input.size)}) to the master, which cannot see it.`);
+    const patience = { signal: waiting.signal, timeoutMs: TRANSFER_TIMEOUT_MS };
+    requireUnchanged(input);
+    await master.persist(() => upload((done) => master.files.PutInput(done), { input }, input.path, patience), waiting);
+    requireUnchanged(input);
+  }
+  const probe = join(dirname(plan.output), `.troupe-probe-${randomUUID()}`);
+  await mkdir(dirname(probe), { recursive: true })
+    .then(() => writeFile(probe, ''))
+    .catch((error) => {
+      throw new TroupeError('usage', `${plan.output}: the output cannot be made here (${systemCodeOf(error)})`);
+    });
+  try {
+    const submission = { jobId: newJobId(), plan, probe };
+    return (
+      await master.persist(
+        () => unary<JobRef__Output>((options, done) => master.control.Submit(submission, options, done)),
+        waiting,
+      )
+    ).jobId;
+  } finally {
+    await rm(probe, { force: true });
+  }
+}
+
+/** Copies a job's output from the master into a folder, whole or not at all. The master then lets go of one that it held. */
+export async function collectOutput(
+  master: MasterClient,
+  jobId: string,
+  output: { path: string; overwrite: boolean },
+  waiting: Waiting,
+): Promise<void> {
+  const staged = await StagedFolder.create(output.path, output.overwrite);
+  try {
+    await master.persist(async () => {
+      let file: FileHandle | undefined;
+      const close = (): Promise<void> | undefined => file?.sync().finally(() => file?.close());
+      try {
+        for await (const { name, data } of replies(master.files.GetResult({ jobId }), {
+          signal: waiting.signal,
+          timeoutMs: TRANSFER_TIMEOUT_MS,
+        })) {
+          if (name === '') await file?.writeFile(data);
+          else {
+            await close();
+            file = undefined;
+            file = await open(join(staged.path, basename(name)), 'w');
+          }
+        }
+      } finally {
+        await close();
+      }
+    }, waiting);
+    await staged.commit(JSON.parse(await readFile(join(staged.path, '_SUCCESS'), 'utf8')));
+  } catch (error) {
+    await staged.discard();
+    throw error;
+  }
+  await master.persist(() => unary((options, done) => master.files.ReleaseResult({ jobId }, options, done)), waiting);
+}

@@ -1,0 +1,81 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { TroupeError } from '../../framework/errors.js';
+import { requireUnchanged } from '../../framework/input/file-stamp.js';
+import { MAX_RECORD_BYTES } from '../../framework/limits.js';
+import { filesOf, type InputFile } from '../../framework/plan.js';
+import type { Coordinator } from '../../framework/runners/coordinator.js';
+import type { FilesHandlers } from '../../proto/generated/troupe/Files.js';
+import type { BundleStore } from '../bundle-store.js';
+import { chunksOf, streamHandler, unaryHandler, uploadHandler } from '../rpc/calls.js';
+import type { InputStore } from './input-store.js';
+import { type JobRegistry, successOf } from './job-registry.js';
+
+/** A caller never names a path: only a job, and one of the files that its plan lists. */
+export function fileService(parts: {
+  coordinator: Coordinator;
+  jobs: JobRegistry;
+  bundles: BundleStore;
+  inputs: InputStore;
+}): FilesHandlers {
+  const { coordinator, jobs, bundles, inputs } = parts;
+  return {
+    PutBundle: unaryHandler(({ code }) => bundles.put(code).then(() => ({}))),
+    FindMissing: unaryHandler(async ({ files }) => {
+      const missing: InputFile[] = [];
+      for (const file of files) if (!(await inputs.has(file))) missing.push(file);
+      return { files: missing };
+    }),
+    PutInput: uploadHandler(({ input, size }) => {
+      if (input?.size !== size) throw new TroupeError('data', `${input?.name}: the file was changed while it was sent`);
+      return inputs.uploadPathOf(input);
+    }),
+    GetResult: streamHandler(async function* ({ jobId }) {
+      const { record } = jobs.get(jobId);
+      if (!(await successOf(record))) {
+        throw new TroupeError(
+          'data',
+          `the master no longer has the output of the job ${jobId}: it was collected, moved or replaced`,
+        );
+      }
+      for (const name of (await readdir(record.target)).filter((file) =>
+        /^(part-\d+|_SUCCESS|_skipped\.jsonl)$/.test(file),
+      )) {
+        yield { name };
+        for await (const data of chunksOf(join(record.target, name))) yield { data };
+      }
+    }),
+    ReleaseResult: unaryHandler(({ jobId }) => jobs.releaseResult(jobId).then(() => ({}))),
+
+    GetBundle: unaryHandler(async ({ id }) => {
+      if (!jobs.running.some(({ plan }) => plan.code.bundleId === id))
+        throw new TroupeError('usage', 'no running job has that bundle');
+      return { code: await readFile(bundles.pathOf(id)) };
+    }),
+    GetInput: streamHandler(async function* ({ jobId, name, start, end }) {
+      const listed = filesOf(jobs.get(jobId).record.plan).find((file) => file.name === name);
+      if (listed === undefined) throw new TroupeError('usage', `the job ${jobId} does not read that file`);
+      const file = inputs.local(listed);
+      const requireSame = (): void => void (file === listed && requireUnchanged(file));
+      requireSame();
+      for await (const data of throughLineEnd(file.path, start, end)) yield { data };
+      requireSame();
+    }),
+    PutPart: uploadHandler(({ jobId, attempt }) => {
+      const path = coordinator.outputFileOf(jobId, attempt);
+      if (path === undefined) throw new TroupeError('usage', `the attempt ${attempt} is not running`);
+      return path;
+    }),
+  };
+}
+
+async function* throughLineEnd(path: string, start: number, end: number): AsyncGenerator<Buffer> {
+  let position = start;
+  for await (const chunk of chunksOf(path, start)) {
+    const newline = position + chunk.length < end ? -1 : chunk.indexOf('\n', Math.max(0, end - 1 - position));
+    yield newline === -1 ? chunk : chunk.subarray(0, newline + 1);
+    position += chunk.length;
+    // That much is enough for the task to refuse the line.
+    if (newline !== -1 || position > end + MAX_RECORD_BYTES + 1) return;
+  }
+}

@@ -1,0 +1,31 @@
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { copiedTo, isHere } from '../../framework/input/file-stamp.js';
+import type { InputFile } from '../../framework/plan.js';
+import { touch } from '../sweep.js';
+
+/** Clients' files as the master has them: in place where it sees them, and otherwise as uploads. */
+export class InputStore {
+  constructor(readonly folder: string) {
+    mkdirSync(folder, { recursive: true });
+  }
+
+  uploadPathOf({ name, size, mtimeMs, identity }: InputFile): string {
+    return join(
+      this.folder,
+      createHash('sha256')
+        .update(JSON.stringify([name, size, mtimeMs, identity]))
+        .digest('hex'),
+    );
+  }
+
+  async has(file: InputFile): Promise<boolean> {
+    return isHere(file) || touch(this.uploadPathOf(file));
+  }
+
+  local(file: InputFile): InputFile {
+    const upload = this.uploadPathOf(file);
+    return existsSync(upload) ? copiedTo(file, upload) : file;
+  }
+}

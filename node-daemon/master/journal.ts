@@ -1,0 +1,109 @@
+// The master's memory across restarts. See docs/formats.md.
+import type { Level } from 'level';
+import { TroupeError } from '../../framework/errors.js';
+import type { Fact, JobPlan, JobStatus } from '../../framework/plan.js';
+import { stored } from '../../proto/index.js';
+import { claimState } from '../state-folder.js';
+
+const FORMAT = '1';
+
+export interface JobRecord {
+  id: string;
+  plan: JobPlan;
+  submittedAtMs: number;
+  staged: string;
+  target: string;
+  held: boolean;
+  status: JobStatus | null;
+  endedAtMs: number;
+}
+
+function under(prefix: string): { gte: string; lt: string } {
+  return { gte: `${prefix}/`, lt: `${prefix}0` };
+}
+
+export class Journal {
+  /** Rejects when a write fails. A master that cannot remember must not go on. */
+  readonly failed: Promise<never>;
+  private fail: (error: unknown) => void = () => {};
+  private writes: Promise<unknown> = Promise.resolve();
+  private readonly factCounts = new Map<string, number>();
+
+  private constructor(private readonly db: Level<string, Buffer>) {
+    this.failed = new Promise((_, reject) => {
+      this.fail = reject;
+    });
+    this.failed.catch(() => {});
+  }
+
+  static async open(state: string): Promise<Journal> {
+    const db = await claimState(state, 'journal');
+    const format = (await db.get('format'))?.toString();
+    if (format === undefined) await db.put('format', Buffer.from(FORMAT), { sync: true });
+    else if (format !== FORMAT) {
+      await db.close();
+      throw new TroupeError(
+        'data',
+        `${state}: the journal has format ${format}, and this release reads format ${FORMAT}; upgrade Troupe`,
+      );
+    }
+    return new Journal(db);
+  }
+
+  async jobs(): Promise<JobRecord[]> {
+    const records = (await this.db.values(under('job')).all()).map(
+      (bytes) => stored.JobRecord.deserialize(bytes) as JobRecord,
+    );
+    return records.sort((a, b) => a.submittedAtMs - b.submittedAtMs);
+  }
+
+  async factsOf(jobId: string): Promise<Fact[]> {
+    const facts = (await this.db.values(under(`fact/${jobId}`)).all()).map(
+      (bytes) => stored.Fact.deserialize(bytes) as Fact,
+    );
+    this.factCounts.set(jobId, facts.length);
+    return facts;
+  }
+
+  /** Survives a power cut once it resolves. The facts of an ended job go. */
+  putJob(record: JobRecord): Promise<void> {
+    const bytes = stored.JobRecord.serialize(record);
+    return this.write(async () => {
+      await this.db.put(`job/${record.id}`, bytes, { sync: true });
+      if (record.status === null) return;
+      this.factCounts.delete(record.id);
+      await this.db.clear(under(`fact/${record.id}`));
+    });
+  }
+
+  /** Not synced: a fact that is lost only costs its task's work. */
+  addFact(jobId: string, fact: Fact): void {
+    const number = this.factCounts.get(jobId) ?? 0;
+    this.factCounts.set(jobId, number + 1);
+    const bytes = stored.Fact.serialize(fact);
+    this.write(() => this.db.put(`fact/${jobId}/${String(number).padStart(10, '0')}`, bytes)).catch(() => {});
+  }
+
+  /** Resolves when all earlier writes would survive a power cut. */
+  sync(): Promise<void> {
+    return this.write(() => this.db.put('format', Buffer.from(FORMAT), { sync: true }));
+  }
+
+  removeJob(jobId: string): Promise<void> {
+    return this.write(() => this.db.del(`job/${jobId}`));
+  }
+
+  async close(): Promise<void> {
+    await this.writes;
+    await this.db.close();
+  }
+
+  /** Writes go one at a time, so the journal always holds a prefix of what happened. */
+  private write(operation: () => Promise<void>): Promise<void> {
+    const written = this.writes.then(operation);
+    this.writes = written.catch((cause: Error) =>
+      this.fail(new TroupeError('unavailable', `the journal cannot be written: ${cause.message}`, { cause })),
+    );
+    return written;
+  }
+}

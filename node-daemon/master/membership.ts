@@ -1,0 +1,100 @@
+import type { ServerDuplexStream } from '@grpc/grpc-js';
+import type { AttemptReport } from '../../framework/plan.js';
+import type { Coordinator } from '../../framework/runners/coordinator.js';
+import type { MasterMessage } from '../../proto/generated/troupe/MasterMessage.js';
+import type { WorkerInfo__Output } from '../../proto/generated/troupe/WorkerInfo.js';
+import type { WorkerMessage__Output } from '../../proto/generated/troupe/WorkerMessage.js';
+import type { Logger } from '../log.js';
+import { BEATS_A_TIMEOUT } from '../rpc/heartbeat.js';
+import type { JobLogs } from './job-logs.js';
+import type { JobRegistry } from './job-registry.js';
+
+type JoinCall = ServerDuplexStream<WorkerMessage__Output, MasterMessage>;
+
+interface Member {
+  info: WorkerInfo__Output;
+  readonly call: JoinCall;
+  /** Counted in beats, not by the clock, so that a master that was paused does not give up on everyone. */
+  silentBeats: number;
+}
+
+/** The workers that are in the cluster: each for as long as its `Join` call lasts and it keeps speaking. */
+export class Membership {
+  private readonly members = new Map<string, Member>();
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(
+    private readonly parts: { coordinator: Coordinator; jobs: JobRegistry; logs: JobLogs; log: Logger },
+    private readonly timeoutMs: number,
+  ) {
+    this.timer = setInterval(() => this.beat(), timeoutMs / BEATS_A_TIMEOUT);
+  }
+
+  get workers(): WorkerInfo__Output[] {
+    return Array.from(this.members.values(), ({ info }) => info);
+  }
+
+  serve(call: JoinCall): void {
+    const { coordinator, jobs, logs } = this.parts;
+    let member: Member | undefined;
+    call.on('data', ({ self, report, printed }: WorkerMessage__Output) => {
+      if (member === undefined && self) member = this.admit(self, call);
+      if (member === undefined || !this.isMember(member)) return;
+      const worker = member.info.id;
+      member.silentBeats = 0;
+      if (report) coordinator.apply({ type: 'report', report: report as AttemptReport });
+      else if (printed && jobs.isRunning(printed.jobId))
+        logs.add(printed.jobId, { kind: 'print', text: printed.line, attempt: printed.attempt, worker });
+      else if (self) {
+        member.info = { ...self, id: worker };
+        if (self.draining) coordinator.apply({ type: 'drain', worker });
+      }
+    });
+    for (const event of ['end', 'cancelled', 'error'])
+      call.on(event, () => member && this.remove(member, 'worker left'));
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+  }
+
+  private isMember(member: Member): boolean {
+    return this.members.get(member.info.id) === member;
+  }
+
+  private admit(info: WorkerInfo__Output, call: JoinCall): Member {
+    const { coordinator, jobs, log } = this.parts;
+    const earlier = this.members.get(info.id);
+    if (earlier) this.remove(earlier, 'worker called again');
+    const member = { info, call, silentBeats: 0 };
+    this.members.set(info.id, member);
+    log.info({ worker: info.id, slots: info.slots, memoryBytes: info.memoryBytes }, 'worker joined');
+    call.write({ welcome: { runningJobs: jobs.running.map(({ id }) => id), timeoutMs: this.timeoutMs } });
+    coordinator.join(info.id, info.slots, {
+      start: (start) => call.write({ start }),
+      abort: (abort) => call.write({ abort }),
+      dropPiece: (jobId, piece) => call.write({ dropPiece: { jobId, piece } }),
+      release: (release) => call.write({ release }),
+      dismiss: () => call.write({ dismiss: {} }),
+    });
+    return member;
+  }
+
+  private remove(member: Member, why: string): void {
+    if (!this.isMember(member)) return;
+    const { coordinator, jobs, logs, log } = this.parts;
+    const worker = member.info.id;
+    this.members.delete(worker);
+    log.info({ worker }, why);
+    for (const { id } of jobs.running) logs.add(id, { kind: 'event', text: why, worker });
+    coordinator.leave(worker);
+    member.call.end();
+  }
+
+  private beat(): void {
+    for (const member of this.members.values()) {
+      if (++member.silentBeats > BEATS_A_TIMEOUT) this.remove(member, 'worker fell silent');
+      else member.call.write({ heartbeat: {} });
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import type { ClientReadableStream } from '@grpc/grpc-js';
+import type { Assignment, InputFile } from '../../framework/plan.js';
+import type { Remote } from '../../framework/worker/remote.js';
+import type { Bundle__Output } from '../../proto/generated/troupe/Bundle.js';
+import { services } from '../../proto/index.js';
+import { replies, unary, upload } from '../rpc/calls.js';
+import { type Access, Connection } from '../rpc/channel.js';
+import { DEFAULT_TIMEOUT_MS } from '../rpc/heartbeat.js';
+import { isPassing, masterError } from '../rpc/status.js';
+
+/** Transfers from and to the master wait on its disk, and end anyway when the worker loses the master. */
+const MASTER_TIMEOUT_MS = 120_000;
+
+/** A worker's calls for data, to the other workers and to the master. */
+export class GrpcRemote implements Remote {
+  /** How long another worker may be silent. */
+  timeoutMs = DEFAULT_TIMEOUT_MS;
+  private readonly peers = new Map<string, Connection>();
+  /** Not the one that heartbeats use, which a file would hold up. */
+  private readonly master: Connection;
+
+  constructor(
+    master: string,
+    private readonly access: Access,
+  ) {
+    this.master = new Connection(master, access);
+  }
+
+  readonly partition: Remote['partition'] = (worker, request, signal) =>
+    this.fromPeer(worker, (peer) => peer.to(services.Shuffle).FetchPartition(request), signal);
+
+  async *piece(worker: string, request: { jobId: string; piece: string }, signal: AbortSignal): AsyncGenerator<Buffer> {
+    for await (const { data } of this.fromPeer(worker, (peer) => peer.to(services.Pieces).FetchPiece(request), signal))
+      yield data;
+  }
+
+  async *file(
+    jobId: string,
+    { name }: InputFile,
+    start: number,
+    end: number,
+    signal: AbortSignal,
+  ): AsyncGenerator<Buffer> {
+    try {
+      const call = this.master.to(services.Files).GetInput({ jobId, name, start, end });
+      for await (const { data } of replies(call, { signal, timeoutMs: MASTER_TIMEOUT_MS })) yield data;
+    } catch (error) {
+      this.masterFailed(error);
+    }
+  }
+
+  sendPart({ jobId, attempt }: Assignment, path: string, signal: AbortSignal): Promise<void> {
+    const patience = { signal, timeoutMs: MASTER_TIMEOUT_MS };
+    return upload((done) => this.master.to(services.Files).PutPart(done), { jobId, attempt }, path, patience).catch(
+      (error) => this.masterFailed(error),
+    );
+  }
+
+  async bundle(id: string): Promise<Buffer> {
+    const fetching = unary<Bundle__Output>((options, done) =>
+      this.master.to(services.Files).GetBundle({ id }, options, done),
+    );
+    return (await fetching.catch((error) => this.masterFailed(error))).code;
+  }
+
+  reset(): void {
+    for (const connection of [this.master, ...this.peers.values()]) connection.reset();
+    this.peers.clear();
+  }
+
+  private masterFailed(error: unknown): never {
+    if (isPassing(error)) this.master.reset();
+    throw masterError(this.master.address, error);
+  }
+
+  private async *fromPeer<Reply>(
+    worker: string,
+    open: (peer: Connection) => ClientReadableStream<Reply>,
+    signal: AbortSignal,
+  ): AsyncGenerator<Reply> {
+    const [address] = worker.split('#');
+    const peer = this.peers.get(address) ?? new Connection(address, this.access);
+    this.peers.set(address, peer);
+    try {
+      yield* replies(open(peer), { signal, timeoutMs: this.timeoutMs });
+    } catch (error) {
+      if (isPassing(error) && !signal.aborted) peer.reset();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import test from 'ava';
+import { failureOf } from '../../dist/framework/plan.js';
+import { Scheduler } from '../../dist/framework/scheduler/scheduler.js';
+import { planOf, simulate } from '../support/simulation.js';
+
+test('under seeded faults every job gives the right output, or fails with its attempts spent', (t) => {
+  const seen = simulate(1000);
+  t.true(
+    Object.values(seen).every((times) => times > 20),
+    JSON.stringify(seen),
+  );
+});
+
+test('a healthy job runs each task once', (t) =>
+  t.like(simulate(200, false), { backups: 0, staleReports: 0, failedJobs: 0 }));
+
+/** A scripted cluster. Each call returns the actions that follow, as short text. */
+function script(slots) {
+  const scheduler = new Scheduler();
+  const assignments = new Map();
+  const apply = (event) =>
+    scheduler.apply(event).flatMap((action) => {
+      if (action.type === 'end') return `end ${action.status.state}`;
+      if (action.type === 'abort' || action.type === 'dismiss')
+        return `${action.type} ${action.attempt ?? action.worker}`;
+      if (action.type !== 'start') return [];
+      const { attempt, kind } = action.assignment;
+      assignments.set(attempt, action.assignment);
+      return `${action.backup ? 'backup' : kind} ${attempt} on ${action.worker}`;
+    });
+  for (const [worker, count] of Object.entries(slots)) apply({ type: 'join', worker, slots: count });
+  const report = (fields) => apply({ type: 'report', report: { counters: {}, skipped: [], status: '', ...fields } });
+  return {
+    apply,
+    assignments,
+    submit: (jobId, splits, more = {}) =>
+      apply({
+        type: 'submit',
+        jobId,
+        epoch: '',
+        facts: [],
+        plan: planOf({ files: [{ splits }], partitions: [], ...more }),
+      }),
+    finish: (attempt) => report({ type: 'finished', attempt }),
+    fail: (attempt, kind = 'crash', details = {}) =>
+      report({ type: 'failed', attempt, failure: failureOf(kind, '', details) }),
+    progress: (attempt, fraction, inputBytes) => report({ type: 'progress', attempt, fraction, inputBytes }),
+    tick: (elapsedMs) => apply({ type: 'tick', elapsedMs }),
+  };
+}
+
+test('a failed task waits for another worker, and fails its job on the last attempt', (t) => {
+  const { submit, fail, finish } = script({ a: 1, b: 1 });
+  t.deepEqual(submit('j', 2, { maxAttempts: 3 }), ['map j-1 on a', 'map j-2 on b']);
+  t.deepEqual(fail('j-1'), []);
+  t.deepEqual(finish('j-2'), ['map j-3 on b']);
+  t.deepEqual(fail('j-3'), ['map j-4 on a']);
+  t.deepEqual(fail('j-4'), ['end failed']);
+});
+
+test('bad data is not tried again', (t) => {
+  const { submit, fail } = script({ a: 2 });
+  submit('j', 2);
+  t.deepEqual(fail('j-1', 'data'), ['abort j-2', 'end failed']);
+});
+
+test("a lost worker's output is made again at no cost in attempts, and its late report does not count", (t) => {
+  const { submit, finish, apply, assignments } = script({ a: 1, b: 1 });
+  submit('j', 2, { partitions: [1], maxAttempts: 1 });
+  finish('j-1');
+  t.deepEqual(finish('j-2'), ['reduce j-3 on a']);
+  t.deepEqual(apply({ type: 'leave', worker: 'a' }), ['map j-4 on b']);
+  t.deepEqual(finish('j-3'), []);
+  t.deepEqual(finish('j-4'), ['reduce j-5 on b']);
+  t.deepEqual(
+    assignments.get('j-5').sources.map(({ attempt }) => attempt),
+    ['j-4', 'j-2'],
+  );
+});
+
+test('a straggler gets one backup elsewhere, and the first to finish wins', (t) => {
+  const { submit, finish, tick, progress } = script({ a: 1, b: 1 });
+  submit('j', 2);
+  progress('j-1', 0.1, 100);
+  progress('j-2', 0.1, 100);
+  tick(1000);
+  finish('j-2');
+  t.deepEqual(tick(3000), []);
+  t.deepEqual(tick(2000), ['backup j-3 on b']);
+  t.deepEqual(tick(60_000), []);
+  t.deepEqual(finish('j-3'), ['abort j-1', 'end succeeded']);
+});
+
+test('a task that is slow for its large input, or is nearly done, gets no backup', (t) => {
+  const { submit, finish, tick, progress } = script({ a: 1, b: 1, c: 1 });
+  submit('j', 3);
+  progress('j-1', 0.3, 5000);
+  progress('j-2', 0.99, 100);
+  progress('j-3', 0.5, 100);
+  tick(1000);
+  finish('j-3');
+  t.deepEqual(tick(20_000), []);
+});
+
+test('a draining worker gets no tasks, and stays until its output has been read', (t) => {
+  const { submit, finish, tick, apply } = script({ a: 1, b: 1 });
+  submit('j', 2, { partitions: [1, 1] });
+  t.deepEqual(apply({ type: 'drain', worker: 'a' }), []);
+  finish('j-1');
+  t.deepEqual(finish('j-2'), ['reduce j-3 on b']);
+  t.deepEqual(tick(100), []);
+  finish('j-3');
+  t.deepEqual(tick(100), ['dismiss a']);
+});
+
+test('jobs share the slots evenly, and take turns on one', (t) => {
+  const wide = script({ a: 4 });
+  wide.submit('x', 20);
+  wide.submit('y', 20);
+  t.deepEqual(['x-1', 'x-2', 'x-3'].flatMap(wide.finish), ['map y-1 on a', 'map y-2 on a', 'map x-5 on a']);
+  const narrow = script({ a: 1 });
+  narrow.submit('x', 20);
+  narrow.submit('y', 20);
+  t.deepEqual(['x-1', 'y-1', 'x-2'].flatMap(narrow.finish), ['map y-1 on a', 'map x-2 on a', 'map y-2 on a']);
+});

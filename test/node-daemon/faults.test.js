@@ -1,0 +1,167 @@
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { gatedJob, leftoversOf, startCluster } from '../support/cluster.js';
+import { folderWith, recordsOf } from '../support/files.js';
+import { isRunning, start, troupe, until } from '../support/troupe.js';
+
+const submit = (cluster, job, hold, ...more) => start(cluster.call('submit', ...job.args(hold), '--json', ...more));
+const workerOf = (cluster, { worker }) => cluster.workers.find(({ pid }) => pid === worker);
+
+/** Opens the gate, and checks the output and the counters. Returns the job's summary. */
+async function finish(t, job, submitted) {
+  writeFileSync(job.gate, '');
+  const { code, stdout, stderr } = await submitted.ended;
+  t.is(code, 0, stderr);
+  t.deepEqual(
+    recordsOf(job.cwd, 'out').sort(([a], [b]) => a - b),
+    job.expected,
+  );
+  const [summary] = JSON.parse(stdout).jobs;
+  t.is(summary.counters.lines, 600);
+  return summary;
+}
+
+test.serial('a healthy job runs each task once, fetches from other workers, and leaves no spills', async (t) => {
+  const [cluster, job] = [await startCluster(t), gatedJob()];
+  const submitted = submit(cluster, job, 'reduce', '--max-attempts', 1);
+  await job.held(2);
+  t.true(cluster.workers.every((worker) => leftoversOf(worker).length > 0));
+  const { attempts, counters } = await finish(t, job, submitted);
+  t.deepEqual(attempts, { started: 10, failed: 0, backups: 0 });
+  t.true(counters['troupe.fetchedBytes'] > 0);
+  await until(() => cluster.workers.flatMap(leftoversOf).length === 0);
+});
+
+test.serial('a killed task is tried on another worker, and its own worker lives', async (t) => {
+  const [cluster, job] = [await startCluster(t), gatedJob()];
+  const submitted = submit(cluster, job, 'map');
+  const [first] = await job.held();
+  process.kill(first.task, 'SIGKILL');
+  t.is(new Set((await job.held(2)).map(({ worker }) => worker)).size, 2);
+  await submitted.said(/tried again: the task's process was killed by SIGKILL/);
+  await finish(t, job, submitted);
+  t.is((await cluster.ask('status')).workers.length, 2);
+});
+
+test.serial(
+  "a killed worker's map output is made again, its task dies with it, and its restart clears its spills",
+  async (t) => {
+    const [cluster, job] = [await startCluster(t), gatedJob()];
+    const submitted = submit(cluster, job, 'reduce', '--max-attempts', 1);
+    const [held] = await job.held(2);
+    const victim = workerOf(cluster, held);
+    await victim.stop('SIGKILL');
+    await until(() => !isRunning(held.task));
+    await finish(t, job, submitted);
+    t.is(job.marks('map').length, 6 + job.marks('map').filter(({ worker }) => worker === victim.pid).length);
+    t.not(leftoversOf(victim).length, 0);
+    t.deepEqual(leftoversOf(await cluster.addWorker([], victim.state)), []);
+  },
+);
+
+test.serial('a paused worker is given up, and rejoins without harming the output', async (t) => {
+  const [cluster, job] = [await startCluster(t, { masterFlags: ['--worker-timeout', 2] }), gatedJob()];
+  const submitted = submit(cluster, job, 'reduce');
+  const paused = workerOf(cluster, (await job.held(2))[0]);
+  process.kill(paused.pid, 'SIGSTOP');
+  await cluster.master.said(/worker fell silent/);
+  await finish(t, job, submitted);
+  const files = readdirSync(join(job.cwd, 'out'));
+  process.kill(paused.pid, 'SIGCONT');
+  await paused.said(/joined the master.*joined the master/s);
+  await until(() => leftoversOf(paused).length === 0);
+  await finish(t, job, submitted);
+  t.deepEqual(readdirSync(join(job.cwd, 'out')), files);
+});
+
+test.serial('a killed master resumes its job, keeping finished work, and everyone reconnects', async (t) => {
+  const [cluster, job] = [await startCluster(t), gatedJob()];
+  const submitted = submit(cluster, job, 'reduce');
+  await job.held(2);
+  // The journal writes in order, so once a later job is in it, so is the first one's progress.
+  const later = await cluster.ask(
+    'submit',
+    'word-count',
+    '--input',
+    join(job.cwd, 'in'),
+    '--output',
+    join(job.cwd, 'later'),
+    '--detach',
+  );
+  await cluster.master.stop('SIGKILL');
+  await submitted.said(/Lost the master/);
+  await cluster.restartMaster();
+  await finish(t, job, submitted);
+  t.is(job.marks('map').length, 6);
+  t.is(
+    (await cluster.ask('result', later.id, '--output', join(job.cwd, 'later'))).counters['troupe.outputRecords'],
+    600,
+  );
+  await cluster.master.stop('SIGTERM');
+  await cluster.restartMaster();
+  t.deepEqual(
+    (await cluster.ask('jobs')).map(({ state }) => state),
+    ['succeeded', 'succeeded'],
+  );
+});
+
+test.serial('on SIGTERM a worker finishes its task and leaves, while another joins', async (t) => {
+  const [cluster, job] = [await startCluster(t, { workers: 1 }), gatedJob()];
+  const submitted = submit(cluster, job, 'map', '--max-attempts', 1);
+  await job.held();
+  const leaving = cluster.workers[0].stop('SIGTERM');
+  await until(async () => (await cluster.ask('status')).workers[0].draining);
+  await cluster.addWorker();
+  t.deepEqual((await finish(t, job, submitted)).attempts, { started: 10, failed: 0, backups: 0 });
+  t.is((await leaving).code, 0);
+});
+
+test.serial('a straggler is overtaken by its backup', async (t) => {
+  const [cluster, job] = [await startCluster(t), gatedJob()];
+  const submitted = submit(cluster, job, 'map');
+  const [straggler] = await job.held();
+  process.kill(straggler.task, 'SIGSTOP');
+  t.like((await finish(t, job, submitted)).attempts, { failed: 0, backups: 1 });
+  await until(() => !isRunning(straggler.task));
+});
+
+test.serial('a task that outgrows one worker succeeds on a larger one', async (t) => {
+  const cluster = await startCluster(t, { workers: 0 });
+  await cluster.addWorker(['--memory', '256M']);
+  await cluster.addWorker(['--memory', '1G']);
+  const cwd = folderWith({
+    in: 'a\n',
+    'job.mjs': `import { job } from 'troupe';
+      export default job('large').lines().map((line, emit) => emit(line, Array.from({ length: 400 }, () => Buffer.alloc(1 << 20, 1)).length));`,
+  });
+  const { code, stderr } = await troupe(cluster.call('submit', 'job.mjs', '--input', 'in', '--output', 'out'), { cwd });
+  t.regex(stderr, /tried again: the task outgrew the worker's memory cap of 256M/);
+  t.deepEqual([code, recordsOf(cwd, 'out')], [0, [['a', 400]]]);
+});
+
+test.serial('a slow task is not stopped while it gets on', async (t) => {
+  const cwd = folderWith({
+    in: 'a\n'.repeat(300),
+    'job.mjs': `import { job } from 'troupe';
+      export default job('slow').lines().map(() => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 15));`,
+  });
+  t.is(
+    (
+      await troupe(['run', 'job.mjs', '--input', 'in', '--output', 'out', '--task-timeout', 3, '--max-attempts', 1], {
+        cwd,
+      })
+    ).code,
+    0,
+  );
+});
+
+test.serial('an input that changes under a job fails it', async (t) => {
+  const [cluster, job] = [await startCluster(t, { workers: 1 }), gatedJob()];
+  const submitted = submit(cluster, job, 'map');
+  await job.held();
+  writeFileSync(join(job.cwd, 'in'), '1\n');
+  writeFileSync(job.gate, '');
+  t.regex((await submitted.ended).stderr, /in: the file was changed or removed while the job ran/);
+  t.false(existsSync(join(job.cwd, 'out')));
+});

@@ -1,0 +1,264 @@
+// A cluster in memory around the real scheduler, with seeded faults. Each task's output spells out the data that it
+// really read, so a lost, doubled or misordered input shows in the job's result.
+import { deepStrictEqual, ok } from 'node:assert';
+import { Random } from '../../dist/bench/generator/random.js';
+import { failureOf } from '../../dist/framework/plan.js';
+import { Scheduler } from '../../dist/framework/scheduler/scheduler.js';
+
+const SPLIT = 100;
+const TICK_MS = 1000;
+/** Faults stop after this many moves, and every job must then end. */
+const STORMY_MOVES = 400;
+
+export function planOf({ files, partitions, maxAttempts = 4, skipLimit = 0 }) {
+  const inputs = files.map(({ splits, gzip = false }, n) => ({
+    tag: '',
+    file: { name: `f${n}`, size: splits * SPLIT, gzip },
+  }));
+  return { code: { jobName: 'job' }, inputs, splitBytes: SPLIT, partitions, maxAttempts, skipLimit };
+}
+
+function expectedOf({ inputs, partitions }) {
+  let outputs = inputs.flatMap(({ file }) =>
+    Array.from({ length: file.size / SPLIT }, (_, n) => `${file.name}@${n * SPLIT}`),
+  );
+  let tasks = outputs.length;
+  for (const count of partitions) {
+    const read = outputs.join();
+    outputs = Array.from({ length: count }, (_, partition) => `${partition}(${read})`);
+    tasks += count;
+  }
+  return { outputs, tasks };
+}
+
+class Simulation {
+  scheduler = new Scheduler();
+  /** Each has its data, and the attempts that it really runs, which the scheduler may have given up on. */
+  workers = new Map();
+  jobs = new Map();
+  parts = new Map();
+  /** Events on their way to the scheduler, in order for each worker. */
+  mail = new Map();
+  epoch = 0;
+  seen = { restarts: 0, backups: 0, staleReports: 0, fetchFailures: 0, failedJobs: 0 };
+
+  constructor(seed, faulty) {
+    this.random = new Random(seed);
+    this.faulty = faulty;
+  }
+
+  run() {
+    const { random } = this;
+    for (let n = random.between(1, 4); n > 0; n--) this.addWorker();
+    for (let n = random.between(1, 3); n > 0; n--) this.addJob(`job${n}`);
+    for (let move = 0; [...this.jobs.values()].some((job) => !job.ended); move++) {
+      ok(move < 20_000, 'the jobs do not end');
+      this.stormy = this.faulty && move < STORMY_MOVES;
+      if (this.stormy && random.chance(0.08)) this.fault();
+      else this.advance();
+    }
+    return this.seen;
+  }
+
+  addJob(jobId) {
+    const { random } = this;
+    const files = Array.from({ length: random.between(1, 3) }, () => ({
+      splits: random.between(1, 4),
+      gzip: random.chance(0.4),
+    }));
+    const partitions = Array.from({ length: random.between(0, 3) }, () => random.between(1, 3));
+    const plan = planOf({ files, partitions, maxAttempts: random.pick([2, 4, 1000]) });
+    this.jobs.set(jobId, { plan, facts: [], failures: new Map(), starts: 0, ended: false });
+    this.apply({ type: 'submit', jobId, epoch: 'e0.', plan, facts: [] });
+  }
+
+  addWorker() {
+    const worker = {
+      id: `w${this.workers.size}`,
+      slots: this.random.between(1, 3),
+      data: new Map(),
+      running: new Map(),
+      alive: true,
+    };
+    this.workers.set(worker.id, worker);
+    this.join(worker);
+  }
+
+  join(worker) {
+    Object.assign(worker, { member: true, draining: false, assigned: new Set() });
+    this.apply({ type: 'join', worker: worker.id, slots: worker.slots });
+  }
+
+  leave(worker) {
+    worker.member = false;
+    this.apply({ type: 'leave', worker: worker.id });
+  }
+
+  fault() {
+    const { random } = this;
+    const worker = random.pick([...this.workers.values()]);
+    const faults = [
+      () => this.addWorker(),
+      // The master finds out later.
+      () => Object.assign(worker, { alive: false, running: new Map(), data: new Map() }),
+      // Cut off, it goes on with its attempts, and reports them late.
+      () => this.leave(worker),
+      () => worker.data.delete(random.pick([...worker.data.keys()])),
+      () => {
+        worker.draining = true;
+        this.apply({ type: 'drain', worker: worker.id });
+      },
+      () => this.restartMaster(),
+    ];
+    random.pick(faults)();
+  }
+
+  restartMaster() {
+    this.seen.restarts++;
+    this.scheduler = new Scheduler();
+    for (const worker of this.workers.values()) worker.member = false;
+    for (const [jobId, job] of this.jobs) {
+      if (job.ended) continue;
+      job.facts.length = Math.max(0, job.facts.length - this.random.between(0, 2));
+      this.apply({
+        type: 'submit',
+        jobId,
+        epoch: `e${++this.epoch}.`,
+        plan: job.plan,
+        facts: structuredClone(job.facts),
+      });
+    }
+  }
+
+  advance() {
+    const { random } = this;
+    const workers = [...this.workers.values()];
+    const worker = random.pick(workers);
+    const mail = this.mail.get(worker.id) ?? [];
+    if (this.faulty && random.chance(0.1)) this.apply({ type: 'tick', elapsedMs: TICK_MS });
+    else if (mail.length > 0 && random.chance(0.7)) this.deliver(worker, mail.shift());
+    else if (worker.running.size > 0) this.work(worker, random.pick([...worker.running.values()]));
+    else if (!worker.alive && worker.member) this.leave(worker);
+    else if (worker.alive && !worker.member) this.join(worker);
+    else if (!workers.some(({ alive, draining }) => alive && !draining)) this.addWorker();
+  }
+
+  deliver(worker, report) {
+    if (!this.scheduler.isRunning(report.attempt)) {
+      this.seen.staleReports++;
+      ok(this.scheduler.apply({ type: 'report', report }).length === 0, 'a stale report has an effect');
+      return;
+    }
+    if (report.type !== 'piece_ready') worker.assigned.delete(report.attempt);
+    if (report.type === 'failed') {
+      const { failures } = this.jobs.get(report.jobId);
+      failures.set(report.task, (failures.get(report.task) ?? 0) + 1);
+    }
+    this.apply({ type: 'report', report });
+  }
+
+  work(worker, run) {
+    const { attempt, jobId, kind, step, split, sources, partition, partitions } = run.assignment;
+    const report = (fields) => {
+      if (fields.type !== 'piece_ready') worker.running.delete(attempt);
+      const task = `${kind} ${step} ${partition} ${split?.input.file.name} ${split?.start}`;
+      this.mail.set(worker.id, [...(this.mail.get(worker.id) ?? []), { attempt, jobId, task, skipped: [], ...fields }]);
+    };
+    if (run.stalled && this.stormy) return;
+    if (this.stormy && this.random.chance(0.1)) return report({ type: 'failed', failure: failureOf('crash', 'died') });
+    if (kind === 'inflate') {
+      const { name, size } = split.input.file;
+      const piece = {
+        worker: worker.id,
+        id: `${attempt}-${run.pieces}`,
+        index: run.pieces,
+        offset: run.pieces++ * SPLIT,
+        weight: SPLIT,
+      };
+      if (piece.offset === size) return report({ type: 'finished', counters: {} });
+      worker.data.set(piece.id, `${name}@${piece.offset}`);
+      return report({ type: 'piece_ready', piece });
+    }
+    const wanted = split?.piece ? [{ worker: split.piece.worker, attempt: split.piece.id }] : sources;
+    const read = wanted.map((source) => this.workers.get(source.worker).data.get(source.attempt));
+    if (read.includes(undefined)) {
+      this.seen.fetchFailures++;
+      return report({
+        type: 'failed',
+        failure: failureOf('fetch', 'gone', { worker: wanted[read.indexOf(undefined)].worker }),
+      });
+    }
+    const output =
+      kind === 'reduce' ? `${partition}(${read.join()})` : (read[0] ?? `${split.input.file.name}@${split.start}`);
+    (partitions === 0 ? this.parts : worker.data).set(attempt, output);
+    report({ type: 'finished', counters: { tasks: 1 } });
+  }
+
+  apply(event) {
+    for (const action of this.scheduler.apply(event)) this[action.type](action, this.workers.get(action.worker));
+  }
+
+  start({ assignment, backup }, worker) {
+    ok(worker.member && !worker.draining, 'a task goes to a worker that takes none');
+    ok(worker.assigned.add(assignment.attempt).size <= worker.slots, 'a worker has more tasks than slots');
+    ok(assignment.sources.every(Boolean), 'a reducer starts before its input is there');
+    this.jobs.get(assignment.jobId).starts++;
+    if (backup) this.seen.backups++;
+    if (worker.alive)
+      worker.running.set(assignment.attempt, { assignment, pieces: 0, stalled: this.random.chance(0.05) });
+  }
+
+  abort({ attempt }, worker) {
+    worker.assigned.delete(attempt);
+    // Sometimes the order comes too late.
+    if (this.random.chance(0.7)) worker.running.delete(attempt);
+  }
+
+  dropPiece({ piece }, worker) {
+    worker.data.delete(piece);
+  }
+
+  dismiss(_action, worker) {
+    ok(worker.draining && worker.assigned.size === 0, 'a worker is dismissed with tasks running');
+    Object.assign(worker, { alive: false, member: false, running: new Map(), data: new Map() });
+  }
+
+  record({ jobId, fact }) {
+    this.jobs.get(jobId).facts.push(structuredClone(fact));
+  }
+
+  warn() {}
+
+  end({ status, parts }) {
+    const job = this.jobs.get(status.id);
+    ok(!job.ended, 'a job ends twice');
+    job.ended = true;
+    if (status.failure) {
+      this.seen.failedJobs++;
+      ok(Math.max(...job.failures.values()) >= job.plan.maxAttempts, 'a job fails with attempts to spare');
+      deepStrictEqual(parts, []);
+      return;
+    }
+    const { outputs, tasks } = expectedOf(job.plan);
+    deepStrictEqual(
+      parts.map((attempt) => this.parts.get(attempt)),
+      outputs,
+    );
+    deepStrictEqual(status.counters, { tasks });
+    if (!this.faulty) deepStrictEqual(job.starts, tasks + job.plan.inputs.filter(({ file }) => file.gzip).length);
+  }
+}
+
+/** Runs schedules from seed 0 on, and returns how often each kind of trouble was met. Throws at the first wrong result. */
+export function simulate(count, faulty = true) {
+  const totals = {};
+  for (let seed = 0; seed < count; seed++) {
+    try {
+      for (const [name, times] of Object.entries(new Simulation(seed, faulty).run()))
+        totals[name] = (totals[name] ?? 0) + times;
+    } catch (error) {
+      throw new Error(`seed ${seed}: ${error.message}`, { cause: error });
+    }
+  }
+  return totals;
+}
