@@ -17,8 +17,9 @@ export const ENV = {
 };
 
 /** Starts the command. `ended` gives its exit code and output; `said` waits for a pattern in its output. */
-export function start(args, { cwd, env, input } = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args.map(String)], { cwd, env: { ...ENV, ...env }, detached: true });
+export function start(args, { cwd, env, input, under = [] } = {}) {
+  const [command, ...rest] = [...under, process.execPath, MAIN, ...args.map(String)];
+  const child = spawn(command, rest, { cwd, env: { ...ENV, ...env }, detached: true });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => {

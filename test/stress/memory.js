@@ -1,0 +1,95 @@
+// Data far larger than the workers' caps, with their memory sampled. It needs Linux and about 40 GB of disk.
+// Usage: node test/stress/memory.js [FRACTION of the full size]
+import { ok, strictEqual } from 'node:assert';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { lines, records } from 'troupe';
+import { writeRandomLines } from '../../dist/bench/generator/texts.js';
+import { samplePeaks } from '../../dist/bench/process-tree.js';
+import { readRecords } from '../../dist/framework/input/read-records.js';
+import { MIB } from '../../dist/framework/limits.js';
+import { startCluster } from '../support/cluster.js';
+import { madeUpDumps } from '../support/dumps.js';
+import { folderWith, partsOf, ROOT, recordsOf } from '../support/files.js';
+import { json, troupe } from '../support/troupe.js';
+
+const fraction = Number(process.argv[2] ?? 1);
+const cwd = folderWith({
+  'one-key.mjs': `import { job } from 'troupe';
+    export default job('one-key').lines().map((line, emit) => emit('all', line))
+      .reduce((key, values, emit) => { let bytes = 0; for (const value of values) bytes += value.length + 1; emit(key, bytes); });`,
+  'leak.mjs': `import { job } from 'troupe';
+    export default job('leak').lines().map(() => { for (const all = []; all.length < 2000; ) all.push(Buffer.alloc(1 << 20, 1)); });`,
+  line: 'a\n',
+});
+
+/** Runs a command on three workers with a cap each, and checks that no sample of any passes it. */
+async function underCap(title, capMib, args, check) {
+  const teardowns = [];
+  const cluster = await startCluster({ teardown: (stop) => teardowns.push(stop) }, { workers: 0 });
+  try {
+    const workers = await Promise.all([1, 2, 3].map(() => cluster.addWorker(['--memory', `${capMib}M`])));
+    const stop = samplePeaks(
+      [cluster.master, ...workers].map(({ pid }) => [pid]),
+      5,
+    );
+    const started = performance.now();
+    const result = await troupe(cluster.call(...args, '--json'), { cwd });
+    const [master, ...peaks] = stop().map((bytes) => Math.ceil(bytes / MIB));
+    console.log(
+      `${title}: ${((performance.now() - started) / 1000).toFixed(0)} s; workers peak at ${peaks.join(', ')} of ${capMib} MiB, the master at ${master}`,
+    );
+    ok(Math.max(...peaks) <= capMib, 'a worker passed its cap');
+    if (check) return check(result);
+    strictEqual(result.code, 0, result.stderr);
+    ok(
+      JSON.parse(result.stdout).jobs.every(({ attempts }) => attempts.failed === 0),
+      result.stderr,
+    );
+  } finally {
+    for (const stop of teardowns) await stop();
+  }
+}
+
+await underCap('a leak', 256, ['submit', 'leak.mjs', '--input', 'line', '--output', 'leaked'], ({ stderr }) =>
+  ok(/memory cap of 256M/.test(stderr), stderr),
+);
+
+const oneKeyBytes = Math.ceil((4 * 256 * MIB * fraction) / 1e5) * 1e5;
+writeRandomLines(join(cwd, 'lines'), oneKeyBytes, 1);
+await underCap('one key of four times a cap', 256, ['submit', 'one-key.mjs', '--input', 'lines', '--output', 'one']);
+strictEqual(recordsOf(cwd, 'one')[0][1], oneKeyBytes);
+
+writeRandomLines(join(cwd, 'lines'), 10 * 3 * 256 * MIB * fraction, 2);
+await underCap('a sort of ten times the caps', 256, [
+  'submit',
+  join(ROOT, 'examples/sort.ts'),
+  '--input',
+  'lines',
+  '--output',
+  'sorted',
+]);
+let balance = 0;
+let previous = '';
+await readRecords(join(cwd, 'lines'), lines(), (line) => {
+  balance = (balance + crc32(line) + 1) % 2 ** 48;
+});
+await readRecords(join(cwd, 'sorted'), records(), ({ key }) => {
+  ok(previous <= key, 'the output is not sorted');
+  previous = key;
+  balance = (balance - crc32(key) - 1 + 2 ** 48) % 2 ** 48;
+});
+strictEqual(balance, 0, 'the output does not hold the lines of the input');
+for (const name of ['lines', 'sorted']) rmSync(join(cwd, name), { recursive: true });
+
+const data = await madeUpDumps(fraction, 1);
+await underCap('preprocess at paper scale', 512, ['preprocess', '--data', data, '--output', 'capped']);
+await json(['preprocess', '--data', data, '--output', 'free'], { cwd });
+for (const table of ['titles', 'ratings', 'principals', 'names', 'genre-scores', 'graph']) {
+  ok(
+    partsOf(cwd, 'capped', table).join() === partsOf(cwd, 'free', table).join(),
+    `${table} differs from the local runner's`,
+  );
+}
+console.log('Every output is right.');
