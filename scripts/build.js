@@ -1,4 +1,4 @@
-// Generates the gRPC types, compiles TypeScript and assembles the scanner into dist/.
+// Generates the gRPC types, compiles TypeScript and assembles the SIMD kernels into dist/.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import loadWabt from 'wabt';
@@ -21,11 +21,12 @@ run('proto-loader-gen-types', [
 run('tsc', []);
 for (const name of protos) copyFileSync(`proto/${name}`, `dist/proto/${name}`);
 
-const scanner = (await loadWabt()).parseWat('scan.wat', readFileSync('framework/input/scan.wat', 'utf8'), {
-  simd: true,
-});
-scanner.validate();
-writeFileSync('dist/framework/input/scan.wasm', scanner.toBinary({}).buffer);
+const wabt = await loadWabt();
+for (const source of ['framework/input/scan.wat', 'search/index/dots.wat']) {
+  const module = wabt.parseWat(source, readFileSync(source, 'utf8'), { simd: true });
+  module.validate();
+  writeFileSync(`dist/${source.replace(/wat$/, 'wasm')}`, module.toBinary({}).buffer);
+}
 
 chmodSync('dist/cli/main.js', 0o755);
 writeFileSync(BUILD_STAMP, hash);

@@ -1,7 +1,9 @@
 // Classic scoring of single actors. See docs/scoring.md.
+
 import { TroupeError } from '../framework/errors.js';
-import type { Cosines } from './encoders/plot-matcher.js';
 import { type CastingIndex, GENDER } from './index/casting-index.js';
+import type { Lists } from './index/lists.js';
+import type { Cosines } from './index/plot-vectors.js';
 import { type Query, type Role, roleText } from './query.js';
 
 export interface ScoredActor {
@@ -54,41 +56,97 @@ export function rankCandidates(
   cosines: Cosines | undefined,
   keep: number,
 ): ScoredActor[][] {
-  const { genders, birthYears } = index;
-  const similarityOf = cosines && similarities(index, cosines);
+  const similarities = cosines && new Similarities(index, cosines);
+  // How far an actor's score can be from its estimate.
+  const error = 5 * (cosines?.error ?? 0);
+  const scored = (member: number, similarity: number | null): ScoredActor => {
+    const genreScore = pool.means[member];
+    return {
+      person: pool.people[member],
+      genreScore,
+      similarity,
+      score: similarity === null ? genreScore : (genreScore + similarity) / 2,
+    };
+  };
   return query.roles.map((role, place) => {
+    const members = fitting(index, role, query.year, pool);
+    if (members.length === 0) throw noOneFits(index, role, place, query.year, pool);
+    const estimated: ScoredActor[] = [];
+    const estimates = members.map((member) => {
+      const actor = scored(member, similarities?.estimate(pool.people[member]) ?? null);
+      insert(estimated, actor, keep);
+      return actor.score;
+    });
+    // Only those whom the errors could put among the best are scored exactly.
+    const bar = estimated[estimated.length - 1].score - 2 * error;
     const best: ScoredActor[] = [];
-    const gender = role.gender === 'any' ? undefined : GENDER[role.gender];
-    const [least, most] = role.ages ?? [];
-    for (let i = 0; i < pool.people.length; i++) {
-      const person = pool.people[i];
-      if (gender !== undefined && genders[person] !== gender) continue;
-      const age = query.year - birthYears[person];
-      if (least !== undefined && most !== undefined && (birthYears[person] === 0 || age < least || age > most))
-        continue;
-      const genreScore = pool.means[i];
-      const similarity = similarityOf ? similarityOf(person) : null;
-      insert(
-        best,
-        { person, genreScore, similarity, score: similarity === null ? genreScore : (genreScore + similarity) / 2 },
-        keep,
-      );
+    for (let n = 0; n < members.length; n++) {
+      if (estimates[n] >= bar)
+        insert(best, scored(members[n], similarities?.exact(pool.people[members[n]]) ?? null), keep);
     }
-    if (best.length === 0) throw noOneFits(index, role, place, query.year, pool);
     return best;
   });
 }
 
-function similarities({ credits, filmPlots }: CastingIndex, cosines: Cosines): (person: number) => number {
-  return (person) => {
+/** The places in the pool of those with a role's gender and age. */
+function fitting(
+  { genders, birthYears }: CastingIndex,
+  { gender, ages }: Role,
+  year: number,
+  { people }: GenrePool,
+): number[] {
+  const wanted = gender === 'any' ? 0 : GENDER[gender];
+  const [earliest, latest] = ages
+    ? [year - ages[1], year - ages[0]]
+    : [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+  const members: number[] = [];
+  for (let member = 0; member < people.length; member++) {
+    const person = people[member];
+    // An unknown birth year is 0, which is too early for any age.
+    if (birthYears[person] >= earliest && birthYears[person] <= latest && (wanted === 0 || genders[person] === wanted))
+      members.push(member);
+  }
+  return members;
+}
+
+/** Ten times the highest cosine among a person's films, or 0 if none has a plot. */
+class Similarities {
+  private readonly credits: Lists;
+  private readonly filmPlots: Int32Array;
+
+  constructor(
+    index: CastingIndex,
+    private readonly cosines: Cosines,
+  ) {
+    this.credits = index.credits;
+    this.filmPlots = index.filmPlots;
+  }
+
+  estimate(person: number): number {
+    return similarityOf(this.highest(person, undefined));
+  }
+
+  exact(person: number): number {
+    return similarityOf(this.highest(person, this.highest(person, undefined) - 2 * this.cosines.error));
+  }
+
+  /** The highest estimate; or with a bar, the highest exact cosine among the plots whose estimates reach it. */
+  private highest(person: number, bar: number | undefined): number {
+    const { credits, filmPlots, cosines } = this;
     let best = Number.NEGATIVE_INFINITY;
     for (let at = credits.starts[person]; at < credits.starts[person + 1]; at++) {
       const plot = filmPlots[credits.items[at]];
-      if (plot !== -1) best = Math.max(best, cosines(plot));
+      if (plot === -1) continue;
+      if (bar === undefined) best = Math.max(best, cosines.estimates[plot]);
+      else if (cosines.estimates[plot] >= bar) best = Math.max(best, cosines.exact(plot));
     }
-    // Rounding can lift the cosine of two equal plots just over 1.
-    return Number.isFinite(best) ? 10 * Math.min(1, best) : 0;
-  };
+    return best;
+  }
+}
+
+function similarityOf(cosine: number): number {
+  // Rounding can lift the cosine of two equal plots just over 1.
+  return Number.isFinite(cosine) ? 10 * Math.min(1, cosine) : 0;
 }
 
 /** Keeps `best` sorted by score, and then by id. */

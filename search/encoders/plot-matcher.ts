@@ -2,10 +2,9 @@ import { existsSync } from 'node:fs';
 import { TroupeError } from '../../framework/errors.js';
 import { termCounts, termWeight } from '../../jobs/casting/encoders/terms.js';
 import type { CastingIndex } from '../index/casting-index.js';
+import { type Cosines, PlotVectors } from '../index/plot-vectors.js';
 import { findModel, loadModel } from './model-files.js';
 
-/** The cosine between a query's plot and an indexed plot, by the plot's number. */
-export type Cosines = (plot: number) => number;
 export type PlotMatcher = (text: string) => Promise<Cosines>;
 
 /** Compares texts with an index's plots, by the encoder that it was built with. */
@@ -27,20 +26,8 @@ export async function plotMatcher(
     );
   }
   const model = await loadModel(files.paths);
-  return async (text) => vectorCosines(index, (await model.embed([text]))[0]);
-}
-
-function vectorCosines(index: CastingIndex, query: Float32Array): Cosines {
-  const vectors = index.plotVectors;
-  const known = new Float64Array(index.meta.counts.plots).fill(Number.NaN);
-  return (plot) => {
-    if (Number.isNaN(known[plot])) {
-      let sum = 0;
-      for (let i = 0, at = plot * query.length; i < query.length; i++) sum += query[i] * vectors[at + i];
-      known[plot] = sum;
-    }
-    return known[plot];
-  };
+  const vectors = new PlotVectors(index.file);
+  return async (text) => vectors.cosinesTo((await model.embed([text]))[0]);
 }
 
 function termCosines(index: CastingIndex, text: string): Cosines {
@@ -57,5 +44,6 @@ function termCosines(index: CastingIndex, text: string): Cosines {
     for (let at = from; at < to; at++) products[termPlots.items[at]] += weight * termPlots.values[at];
   }
   const length = Math.sqrt(squares) || 1;
-  return (plot) => products[plot] / length;
+  const estimates = products.map((product) => product / length);
+  return { estimates, error: 0, exact: (plot) => estimates[plot] };
 }

@@ -99,11 +99,6 @@ export class CastingIndex {
     return this.file.array('film.plot', Int32Array);
   }
 
-  /** MiniLM: the plots' vectors, one after another. */
-  get plotVectors(): Float32Array {
-    return this.file.array('plot.vector', Float32Array);
-  }
-
   /** tf-idf: the sorted terms. */
   get terms(): Strings {
     return new Strings(this.file, 'term');

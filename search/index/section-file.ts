@@ -80,11 +80,19 @@ export class SectionReader<Meta> {
   /** Reads and checks a section the first time that it is asked for. */
   array<T>(name: string, Type: new (buffer: ArrayBuffer) => T): T {
     if (!this.loaded.has(name)) {
-      const section = this.sections[name];
-      if (section === undefined) throw this.damaged(`it has no section ${name}`);
-      this.loaded.set(name, new Type(this.readChecked(section, `its section ${name}`).buffer));
+      const content = new Uint8Array(this.section(name).bytes);
+      this.readInto(name, content);
+      this.loaded.set(name, new Type(content.buffer));
     }
     return this.loaded.get(name) as T;
+  }
+
+  /** Fills `target` with a whole section, or with a part of it that has a checksum of its own. */
+  readInto(name: string, target: Uint8Array, part?: { offset: number; checksum: number }): void {
+    const { offset, checksum } = this.section(name);
+    this.read(offset + (part?.offset ?? 0), target);
+    if (target.length > 0 && crc32(target) !== (part?.checksum ?? checksum))
+      throw this.damaged(`its section ${name} fails its checksum`);
   }
 
   close(): void {
@@ -94,7 +102,7 @@ export class SectionReader<Meta> {
   private readDirectory(): Directory<Meta> {
     const { size } = fstatSync(this.fd);
     if (size < HEAD_BYTES + TAIL_BYTES) throw this.damaged('it is cut off');
-    const head = this.read(0, HEAD_BYTES);
+    const head = this.read(0, Buffer.alloc(HEAD_BYTES));
     if (head.toString('latin1', 0, MAGIC.length) !== MAGIC) throw this.damaged('it does not start as an index does');
     const version = head.readUInt32LE(MAGIC.length);
     if (version !== FORMAT_VERSION) {
@@ -103,27 +111,28 @@ export class SectionReader<Meta> {
         `${this.path}: the index has format ${version}, and this release reads format ${FORMAT_VERSION}; upgrade Troupe`,
       );
     }
-    const tail = this.read(size - TAIL_BYTES, TAIL_BYTES);
+    const tail = this.read(size - TAIL_BYTES, Buffer.alloc(TAIL_BYTES));
     const bytes = tail.readUInt32LE(0);
     const offset = size - TAIL_BYTES - bytes;
     if (offset < HEAD_BYTES || bytes === 0) throw this.damaged('it is cut off');
-    return JSON.parse(this.readChecked({ offset, bytes, checksum: tail.readUInt32LE(4) }, 'its directory').toString());
+    const directory = this.read(offset, Buffer.alloc(bytes));
+    if (crc32(directory) !== tail.readUInt32LE(4)) throw this.damaged('its directory fails its checksum');
+    return JSON.parse(directory.toString());
   }
 
-  private readChecked({ offset, bytes, checksum }: Section, what: string): Buffer<ArrayBuffer> {
-    const content = this.read(offset, bytes);
-    if (bytes > 0 && crc32(content) !== checksum) throw this.damaged(`${what} fails its checksum`);
-    return content;
+  private section(name: string): Section {
+    const section = this.sections[name];
+    if (section === undefined) throw this.damaged(`it has no section ${name}`);
+    return section;
   }
 
-  private read(offset: number, bytes: number): Buffer<ArrayBuffer> {
-    const content = Buffer.from(new ArrayBuffer(bytes));
-    for (let filled = 0; filled < bytes; ) {
-      const count = readSync(this.fd, content, filled, Math.min(bytes - filled, 1 << 30), offset + filled);
+  private read<Bytes extends Uint8Array>(offset: number, target: Bytes): Bytes {
+    for (let filled = 0; filled < target.length; ) {
+      const count = readSync(this.fd, target, filled, Math.min(target.length - filled, 1 << 30), offset + filled);
       if (count === 0) throw this.damaged('it is cut off');
       filled += count;
     }
-    return content;
+    return target;
   }
 
   private damaged(why: string): TroupeError {

@@ -1,4 +1,5 @@
 // Turns the output of the index-tables pipeline into an index file.
+
 import { records } from '../../framework/api/formats.js';
 import { readRecords } from '../../framework/input/read-records.js';
 import type { TermVector } from '../../jobs/casting/encoders/tfidf.js';
@@ -13,6 +14,7 @@ import {
 } from '../../jobs/casting/tables.js';
 import { type EncoderName, GENDER, type IndexMeta, type ModelMark } from './casting-index.js';
 import { ListsBuilder } from './lists.js';
+import { PlotVectorsWriter } from './plot-vectors.js';
 import { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
 
@@ -178,10 +180,12 @@ async function writePlots(
   const plotOf = new Int32Array(films.size).fill(-1);
   let plots = 0;
   if (encoder === 'minilm') {
+    const writer = new PlotVectorsWriter(file);
     await readRecords(vectors, records<string, Uint8Array>(), ({ key, value }) => {
-      file.write('plot.vector', value);
+      writer.add(value);
       plotOf[films.of(key)] = plots++;
     });
+    writer.finish();
   } else {
     const postings = new ListsBuilder();
     const terms = await addByName(postings, (add) =>

@@ -5,13 +5,13 @@ import type { RelationSearch } from './relation-search.js';
 /** Goes up to two edges out from each start and one back from each goal, and meets in the middle. */
 export function inMemorySearch(graph: Graph): RelationSearch {
   return async (starts, goals, steps) => {
-    const surroundings = new Surroundings(graph);
+    const meeting = new Meeting(graph, goals);
     const scores = new Map<number, Float64Array>();
     for (const start of starts) {
-      surroundings.explore(start, steps);
+      meeting.explore(start, steps);
       scores.set(
         start,
-        Float64Array.from(goals, (goal) => (goal === start ? 0 : surroundings.relationTo(goal, steps))),
+        Float64Array.from(goals, (goal) => (goal === start ? 0 : meeting.relationTo(goal, steps))),
       );
     }
     const places = new Map(goals.map((goal, place) => [goal, place]));
@@ -20,37 +20,56 @@ export function inMemorySearch(graph: Graph): RelationSearch {
 }
 
 const NONE = -1;
-// Each person has these five numbers side by side, so that a visit touches one cache line.
-const SEEN_FROM = 0;
-const DIRECT = 1;
-const BEST = 2;
-const BEST_VIA = 3;
-const SECOND = 4;
-const FIELDS = 5;
+// Each person at the meeting has these numbers side by side.
+const DIRECT = 0;
+const BEST = 1;
+const BEST_VIA = 2;
+const SECOND = 3;
+const FIELDS = 4;
 
 /**
- * The paths from one start: for each person, the rating of the direct edge and the totals of the best two paths of
- * two edges. The second is for a goal that the best one passes through.
+ * The goals and their co-stars, with the paths to them from one start: the rating of the direct edge, and the totals
+ * of the best two paths of two edges. The second is for a goal that the best one passes through.
  */
-class Surroundings {
+class Meeting {
+  /** A bit for each person who is here. It stays in cache, and turns away most of the paths. */
+  private readonly present: Int32Array;
+  /** Where each such person's numbers are in the table. */
+  private readonly rows: Int32Array;
   private readonly table: Int32Array;
-  private mark = 0;
 
-  constructor(private readonly graph: Graph) {
-    this.table = new Int32Array((graph.starts.length - 1) * FIELDS);
+  constructor(
+    private readonly graph: Graph,
+    goals: readonly number[],
+  ) {
+    const { starts, items } = graph;
+    this.present = new Int32Array((starts.length >> 5) + 1);
+    this.rows = new Int32Array(starts.length);
+    let size = 0;
+    const admit = (person: number): void => {
+      if (this.has(person)) return;
+      this.present[person >> 5] |= 1 << person;
+      this.rows[person] = FIELDS * size++;
+    };
+    for (const goal of goals) {
+      admit(goal);
+      for (let edge = starts[goal]; edge < starts[goal + 1]; edge++) admit(items[edge]);
+    }
+    this.table = new Int32Array(FIELDS * size);
   }
 
   explore(start: number, steps: number): void {
     const { starts, items, values } = this.graph;
-    const { table } = this;
-    this.mark++;
+    const { table, rows } = this;
+    table.fill(NONE);
     for (let first = starts[start]; first < starts[start + 1]; first++) {
       const via = items[first];
-      table[this.rowOf(via) + DIRECT] = values[first];
+      if (this.has(via)) table[rows[via] + DIRECT] = values[first];
       if (steps < 3) continue;
-      for (let second = starts[via]; second < starts[via + 1]; second++) {
-        if (items[second] === start) continue;
-        const row = this.rowOf(items[second]);
+      for (let second = starts[via], end = starts[via + 1]; second < end; second++) {
+        const person = items[second];
+        if (!this.has(person) || person === start) continue;
+        const row = rows[person];
         const total = values[first] + values[second];
         if (total > table[row + BEST]) {
           table[row + SECOND] = table[row + BEST];
@@ -63,11 +82,10 @@ class Surroundings {
 
   relationTo(goal: number, steps: number): number {
     const { starts, items, values } = this.graph;
-    const { table, mark } = this;
-    const totals = [table[goal * FIELDS + SEEN_FROM] === mark ? table[goal * FIELDS + DIRECT] : NONE, NONE, NONE];
+    const { table, rows } = this;
+    const totals = [table[rows[goal] + DIRECT], NONE, NONE];
     for (let last = starts[goal]; last < starts[goal + 1]; last++) {
-      const row = items[last] * FIELDS;
-      if (table[row + SEEN_FROM] !== mark) continue;
+      const row = rows[items[last]];
       if (table[row + DIRECT] !== NONE) totals[1] = Math.max(totals[1], table[row + DIRECT] + values[last]);
       const twoEdges = table[row + (table[row + BEST_VIA] === goal ? SECOND : BEST)];
       if (twoEdges !== NONE) totals[2] = Math.max(totals[2], twoEdges + values[last]);
@@ -78,14 +96,7 @@ class Surroundings {
     return best;
   }
 
-  /** A row left from an earlier start is cleared when it is first met. */
-  private rowOf(person: number): number {
-    const { table } = this;
-    const row = person * FIELDS;
-    if (table[row + SEEN_FROM] !== this.mark) {
-      table[row + SEEN_FROM] = this.mark;
-      table[row + DIRECT] = table[row + BEST] = table[row + BEST_VIA] = table[row + SECOND] = NONE;
-    }
-    return row;
+  private has(person: number): boolean {
+    return (this.present[person >> 5] & (1 << person)) !== 0;
   }
 }

@@ -1,0 +1,125 @@
+// The plots' vectors twice over: as bytes, all scanned for each query, and as floats, read only for the few that matter.
+import { crc32 } from 'node:zlib';
+import { instantiate } from '../../framework/wasm.js';
+import type { SectionReader, SectionWriter } from './section-file.js';
+
+/** The kernel takes this many numbers at a time. */
+const LANES = 16;
+/** Covers the rounding of the floats that an estimate is made of. */
+const ROUNDING = 1e-6;
+
+/** How a query's plot compares with each indexed plot, by the plot's number. */
+export interface Cosines {
+  readonly estimates: Float32Array | Float64Array;
+  /** No estimate is further than this from its cosine. */
+  readonly error: number;
+  exact(plot: number): number;
+}
+
+function padded(width: number): number {
+  return Math.ceil(width / LANES) * LANES;
+}
+
+/** Rounds a vector to whole numbers up to `most`. Returns what one of them stands for, and the length of what is lost. */
+function quantise(vector: Float32Array, most: number, into: Int8Array | Int16Array): { scale: number; error: number } {
+  let largest = Number.MIN_VALUE;
+  for (let i = 0; i < vector.length; i++) largest = Math.max(largest, Math.abs(vector[i]));
+  const scale = Math.fround(largest / most) || 1;
+  let squares = 0;
+  for (let i = 0; i < vector.length; i++) {
+    into[i] = Math.round(vector[i] / scale);
+    squares += (vector[i] - into[i] * scale) ** 2;
+  }
+  return { scale, error: Math.sqrt(squares) };
+}
+
+/** Takes unit vectors one at a time. The floats go straight to the file; the bytes wait in memory. */
+export class PlotVectorsWriter {
+  private readonly rows: Int8Array[] = [];
+  private readonly scales: number[] = [];
+  private readonly checksums: number[] = [];
+  private error = 0;
+  private width = 0;
+
+  constructor(private readonly file: SectionWriter) {}
+
+  add(bytes: Uint8Array): void {
+    const vector = new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+    const row = new Int8Array(padded(vector.length));
+    const { scale, error } = quantise(vector, 127, row);
+    this.file.write('plot.vector', bytes);
+    this.rows.push(row);
+    this.scales.push(scale);
+    this.checksums.push(crc32(bytes));
+    this.error = Math.max(this.error, error);
+    this.width = vector.length;
+  }
+
+  finish(): void {
+    for (let row = 0; row < this.rows.length; row += 1024)
+      this.file.write(
+        'plot.bytes',
+        Buffer.concat(this.rows.slice(row, row + 1024).map(({ buffer }) => new Uint8Array(buffer))),
+      );
+    this.file.write('plot.scale', Float32Array.from(this.scales));
+    this.file.write('plot.checksum', Uint32Array.from(this.checksums));
+    this.file.write('plot.shape', Float64Array.of(this.width, this.error));
+  }
+}
+
+export class PlotVectors {
+  private readonly width: number;
+  private readonly rowError: number;
+  private readonly scales: Float32Array;
+  private readonly query: Int16Array;
+  private readonly products: Int32Array;
+  private readonly scan: () => void;
+
+  constructor(private readonly file: SectionReader<unknown>) {
+    [this.width, this.rowError] = file.array('plot.shape', Float64Array);
+    this.scales = file.array('plot.scale', Float32Array);
+    const [count, width] = [this.scales.length, padded(this.width)];
+    const rowsAt = 2 * width;
+    const productsAt = rowsAt + count * width;
+    type Kernel = { dots(rows: number, count: number, width: number, out: number): void };
+    const { functions, memory } = instantiate<Kernel>(new URL('./dots.wasm', import.meta.url), productsAt + 4 * count);
+    file.readInto('plot.bytes', new Uint8Array(memory, rowsAt, count * width));
+    this.query = new Int16Array(memory, 0, width);
+    this.products = new Int32Array(memory, productsAt, count);
+    // In stretches, as V8 moves to the optimised kernel only between calls.
+    this.scan = () => {
+      for (let row = 0; row < count; row += 4096)
+        functions.dots(rowsAt + row * width, Math.min(4096, count - row), width, productsAt + 4 * row);
+    };
+  }
+
+  /** `query` has length one. */
+  cosinesTo(query: Float32Array): Cosines {
+    const { products, scales, rowError } = this;
+    // As fine as it can be without a sum overflowing.
+    const { scale, error } = quantise(
+      query,
+      Math.min(32_767, Math.floor(2 ** 31 / 128 / this.query.length)),
+      this.query,
+    );
+    this.scan();
+    const estimates = new Float32Array(products.length);
+    for (let plot = 0; plot < products.length; plot++) estimates[plot] = products[plot] * scales[plot] * scale;
+    const vector = new Float32Array(this.width);
+    const checksums = this.file.array('plot.checksum', Uint32Array);
+    return {
+      estimates,
+      // By Cauchy-Schwarz, what a vector loses changes a product with a unit vector by no more than its length.
+      error: rowError + error * (1 + rowError) + ROUNDING,
+      exact: (plot) => {
+        this.file.readInto('plot.vector', new Uint8Array(vector.buffer), {
+          offset: plot * vector.byteLength,
+          checksum: checksums[plot],
+        });
+        let sum = 0;
+        for (let i = 0; i < vector.length; i++) sum += query[i] * vector[i];
+        return sum;
+      },
+    };
+  }
+}
