@@ -1,6 +1,11 @@
-// Checks Troupe's six tables against a peer's, which are flat tab-separated rows with an empty cell for null.
+// Checks outputs against each other. A peer's are flat tab-separated rows, with an empty cell for null.
+
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
-import { lines } from '../framework/api/formats.js';
+import { crc32 } from 'node:zlib';
+import { lines, records } from '../framework/api/formats.js';
+import { findFiles } from '../framework/input/files.js';
 import { readRecords } from '../framework/input/read-records.js';
 import {
   creditRecords,
@@ -59,7 +64,7 @@ export async function compareTables(troupeOutput: string, peerOutput: string): P
   const counts: Record<string, number> = {};
   for (const [name, { keyCells, read }] of Object.entries(TABLES)) {
     const theirs = new Map<string, string>();
-    await readRecords(join(peerOutput, `${name}.tsv`), lines(), (line) => {
+    await readRecords(join(peerOutput, name), lines(), (line) => {
       const key = line.split('\t', keyCells).join('\t');
       if (theirs.has(key)) throw new Error(`${name}: the peer has ${key} twice`);
       theirs.set(key, line);
@@ -75,4 +80,50 @@ export async function compareTables(troupeOutput: string, peerOutput: string): P
     for (const line of theirs.values()) throw new Error(`${name}: only the peer has ${JSON.stringify(line)}`);
   }
   return counts;
+}
+
+async function hashOf(folder: string): Promise<string> {
+  const hash = createHash('sha1');
+  for (const { path } of await findFiles([folder], undefined))
+    for await (const chunk of createReadStream(path)) hash.update(chunk);
+  return hash.digest('hex');
+}
+
+/** For two of Troupe's runners, which write the very same bytes. */
+export async function requireSameParts(output: string, reference: string): Promise<void> {
+  if ((await hashOf(output)) !== (await hashOf(reference))) throw new Error(`${output} differs from ${reference}`);
+}
+
+/** A digest of rows that ignores their order, unless they must be sorted. */
+class RowDigest {
+  private sum = 0;
+  private count = 0;
+  private last = '';
+
+  constructor(private readonly sorted: boolean) {}
+
+  add(row: string): void {
+    if (this.sorted && row < this.last) throw new Error(`row ${this.count + 1} is out of order`);
+    this.last = row;
+    this.count++;
+    this.sum = (this.sum + crc32(row)) % 2 ** 52;
+  }
+
+  toString(): string {
+    return `${this.count} rows that sum to ${this.sum}`;
+  }
+}
+
+/** For a job with one table. `rowOf` flattens one of Troupe's records. */
+export async function compareRows(
+  troupeOutput: string,
+  peerOutput: string,
+  rowOf: (key: unknown, value: unknown) => string,
+  sorted: boolean,
+): Promise<void> {
+  const [ours, theirs] = [new RowDigest(sorted), new RowDigest(sorted)];
+  await readRecords(troupeOutput, records(), ({ key, value }) => ours.add(rowOf(key, value)));
+  // Peers write a whole number that is a double as 12.0.
+  await readRecords(join(peerOutput, 'rows'), lines(), (line) => theirs.add(line.replace(/(\t\d+)\.0$/, '$1')));
+  if (`${ours}` !== `${theirs}`) throw new Error(`Troupe has ${ours}, and the peer ${theirs}`);
 }

@@ -1,72 +1,123 @@
-// Times `troupe preprocess` beside DuckDB, as whole processes that take turns, and checks that they agree.
-import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
-import { availableParallelism, cpus } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { program } from 'commander';
-import { integer } from '../cli/options.js';
-import { formatCount, formatTable } from '../cli/output/table.js';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { join, resolve } from 'node:path';
+import { Option, program } from 'commander';
+import { integer, size } from '../cli/options.js';
+import { formatBytes, MIB } from '../framework/limits.js';
 import { withScratchFolder } from '../framework/runners/abandoned.js';
+import { MIN_MEMORY_BYTES } from '../framework/worker/budget.js';
 import { positive } from './arguments.js';
-import { compareTables } from './compare.js';
-import { type DumpOptions, generateDumps } from './generator/dumps.js';
+import { Inputs } from './inputs.js';
+import { Peers } from './peers/peers.js';
+import { runRace } from './race.js';
+import { htmlReport } from './report/html.js';
+import type { Results } from './report/results.js';
+import { textReport } from './report/text.js';
+import { embeddingSection } from './sections/embedding.js';
+import { generalSection } from './sections/general.js';
+import { latencySection } from './sections/latency.js';
+import {
+  gzipSection,
+  mrjobSection,
+  preprocessSection,
+  scalingSection,
+  tableFourSection,
+} from './sections/preprocess.js';
+import { queriesSection } from './sections/queries.js';
+import { cluster, givenCluster, INLINE, LOCAL } from './setups.js';
+import type { Suite } from './suite.js';
 
-const options = program
-  .name('npm run bench --')
-  .option('--scale <x>', "the size of the made-up dumps; 1 is the paper's", positive, 0.05)
-  .option('--seed <n>', 'the seed of the made-up dumps', integer(0), 1)
-  .option('--gzip', 'make the dumps .tsv.gz', false)
-  .option('--data <dir>', 'use these dumps instead')
-  .option('--repeats <n>', 'runs of each', integer(1), 3)
-  .parse()
-  .opts<DumpOptions & { data?: string; repeats: number }>();
+interface Flags {
+  readonly scale: number;
+  readonly seed: number;
+  readonly repeats: number;
+  readonly data?: string;
+  readonly index?: string;
+  readonly master?: string;
+  readonly caps: string[];
+  readonly only?: string[];
+  readonly installPeers?: boolean;
+  readonly python: string;
+  readonly cache?: string;
+  readonly output: string;
+}
 
-const script = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
-const CONTENDERS = {
-  troupe: (data: string, output: string) => [
-    script('../cli/main.js'),
-    'preprocess',
-    '--quiet',
-    '--data',
-    data,
-    '--output',
-    output,
-  ],
-  duckdb: (data: string, output: string) => [script('./peers/duckdb.js'), data, output],
+const SECTIONS: Record<string, (suite: Suite) => Promise<void>> = {
+  preprocess: preprocessSection,
+  gzip: gzipSection,
+  mrjob: mrjobSection,
+  scaling: scalingSection,
+  'word-count': (suite) => generalSection(suite, 'word-count'),
+  sort: (suite) => generalSection(suite, 'sort'),
+  join: (suite) => generalSection(suite, 'join'),
+  latency: (suite) => latencySection(suite, flags.master),
+  embedding: embeddingSection,
+  queries: queriesSection,
+  'table-4': tableFourSection,
 };
 
-function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+const flags: Flags = program
+  .name('npm run bench --')
+  .description('Runs Troupe and its peers in turns, checks that they agree, and reports their times.')
+  .option('--scale <x>', "the size of the made-up inputs: 1 is the paper's dumps, and 1 GB of text", positive, 0.02)
+  .option('--seed <n>', 'the seed of the made-up inputs', integer(0), 1)
+  .option('--repeats <n>', 'runs of each', integer(1), 3)
+  .option('--data <dir>', "IMDb's dumps, in place of made-up ones")
+  .option('--index <dir>', 'an index to query, in place of one with stand-in vectors')
+  .option('--master <host:port>', 'a running cluster to time as well')
+  .option('--caps <size...>', "the workers' memory caps", ['256M', '1G'])
+  .addOption(new Option('--only <section...>', 'run just these').choices(Object.keys(SECTIONS)))
+  .option('--install-peers', 'install PySpark, pandas, mrjob and ONNX Runtime first')
+  .option('--python <dir>', 'the virtual environment of those peers', '.venv/peers')
+  .option('--cache <dir>', 'keep the made-up inputs here for the next run')
+  .option('--output <dir>', 'where results.json and report.html go', 'bench-results')
+  .parse()
+  .opts<Flags>();
+
+const skipped: string[] = [];
+const peers = new Peers(resolve(flags.python), (what) => skipped.push(what));
+if (flags.installPeers) peers.install();
+const races: Results['races'] = [];
+const estimates: Results['estimates'] = [];
+
+function save(): Results {
+  const versions = [...peers.versions].flatMap(([name, version]) => (version ? [`${name} ${version}`] : []));
+  const machine = [
+    `${availableParallelism()} cores of ${cpus()[0].model}`,
+    `${formatBytes(totalmem())} of memory`,
+    `Node ${process.version}`,
+    ...versions,
+  ].join(', ');
+  const settings = `Scale ${flags.scale}, seed ${flags.seed}, ${flags.data ? 'real' : 'made-up'} dumps, ${flags.repeats} runs of each unless said otherwise.`;
+  const results: Results = { format: 1, machine, settings, races, estimates, skipped };
+  mkdirSync(flags.output, { recursive: true });
+  writeFileSync(join(flags.output, 'results.json'), `${JSON.stringify(results, null, 1)}\n`);
+  writeFileSync(join(flags.output, 'report.html'), htmlReport(results));
+  return results;
 }
 
 await withScratchFolder(async (scratch) => {
-  const data = options.data ?? join(scratch, 'data');
-  if (options.data === undefined) console.error('Made up these rows:', await generateDumps(data, options));
-  const seconds: Record<string, number[]> = { troupe: [], duckdb: [] };
-  for (let repeat = 0; repeat < options.repeats; repeat++) {
-    for (const [name, argumentsFor] of Object.entries(CONTENDERS)) {
-      rmSync(join(scratch, name), { recursive: true, force: true });
-      const start = performance.now();
-      execFileSync(process.execPath, argumentsFor(data, join(scratch, name)), {
-        stdio: ['ignore', 'ignore', 'inherit'],
-      });
-      seconds[name].push((performance.now() - start) / 1000);
-    }
-  }
-  const counts = await compareTables(join(scratch, 'troupe'), join(scratch, 'duckdb'));
-  console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}`);
-  console.log(
-    `The tables agree: ${Object.entries(counts)
-      .map(([name, rows]) => `${name} ${formatCount(rows)}`)
-      .join(', ')}\n`,
-  );
-  const rows = Object.entries(seconds).map(([name, times]) => [
-    name,
-    ...[median(times), Math.min(...times), Math.max(...times), median(times) / median(seconds.duckdb)].map((value) =>
-      value.toFixed(2),
-    ),
-  ]);
-  console.log(formatTable(['preprocess', '>median s', '>least s', '>most s', '>against DuckDB'], rows));
+  const given = flags.master ? [givenCluster(flags.master)] : [];
+  const clusters = flags.caps
+    .map(size(MIN_MEMORY_BYTES))
+    .flatMap((cap) => [1, 2, 3].map((workers) => cluster(workers, cap)));
+  const suite: Suite = {
+    scale: flags.scale,
+    data: flags.data,
+    index: flags.index,
+    inputs: new Inputs(resolve(flags.cache ?? join(scratch, 'inputs')), flags.seed),
+    peers,
+    scratch,
+    everySetup: [INLINE, LOCAL, ...clusters, ...given],
+    mainSetups: [LOCAL, cluster(3, 512 * MIB), ...given],
+    async race(race) {
+      races.push(await runRace(race, flags.repeats, scratch));
+      // A long run that is stopped keeps what it has.
+      save();
+    },
+    skip: (what) => skipped.push(what),
+    estimate: (title, rows) => estimates.push({ title, rows }),
+  };
+  for (const name of flags.only ?? Object.keys(SECTIONS)) await SECTIONS[name](suite);
 });
+console.log(`${textReport(save())}\n\nThe report is ${join(flags.output, 'report.html')}`);

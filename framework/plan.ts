@@ -142,7 +142,7 @@ export interface SkippedRecord {
 export type AttemptReport =
   | { type: 'progress'; attempt: string; fraction: number; status: string; inputBytes: number }
   | { type: 'piece_ready'; attempt: string; piece: Piece }
-  | { type: 'finished'; attempt: string; counters: Counters; skipped: SkippedRecord[] }
+  | { type: 'finished'; attempt: string; counters: Counters; skipped: SkippedRecord[]; elapsedMs: number }
   | { type: 'failed'; attempt: string; failure: Failure };
 
 export interface StepStatus {
@@ -150,6 +150,9 @@ export interface StepStatus {
   finished: number;
   running: number;
   fraction: number;
+  /** The time of its finished attempts together, and of the longest. */
+  busyMs: number;
+  longestMs: number;
   /** The latest `task.status` text. */
   status: string;
 }

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { errorFor } from '../../framework/driver/explain.js';
+import { summaryOf } from '../../framework/driver/run-job.js';
 import { requireSafeToRemove } from '../../framework/driver/run-program.js';
 import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
 import { example, jsonOption } from '../options.js';
@@ -32,7 +33,7 @@ async function result(
     .then(JSON.parse)
     .catch(() => undefined);
   if (there?.id !== id) await collectOutput(master, id, { path: output, overwrite }, { say });
-  printSummary(output, [{ name: status.name, counters: status.counters, attempts: status.attempts }], flags.json);
+  printSummary(output, [summaryOf(status)], flags.json);
 }
 
 export function register(program: Command): void {

@@ -1,12 +1,19 @@
-/** A position in a buffer, which decoders advance. */
-export class ByteReader {
-  constructor(
-    public bytes: Buffer = Buffer.alloc(0),
-    public position = 0,
-  ) {}
+import { viewOf } from './byte-writer.js';
 
-  seek(bytes: Buffer, position: number): this {
+/** A position in a buffer, which decoders advance. `view` shows the same bytes, for reading several at once. */
+export class ByteReader {
+  bytes: Buffer;
+  view: DataView;
+  position = 0;
+
+  constructor(bytes: Buffer = Buffer.alloc(0)) {
     this.bytes = bytes;
+    this.view = viewOf(bytes);
+  }
+
+  seek({ bytes, view }: { bytes: Buffer; view: DataView }, position: number): this {
+    this.bytes = bytes;
+    this.view = view;
     this.position = position;
     return this;
   }

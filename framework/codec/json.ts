@@ -1,6 +1,6 @@
 // The JSON of output files. Bytes are {"$bytes":"<base64>"}; a user's own member of that name gains a "$".
 import type { ByteWriter } from './byte-writer.js';
-import { jsonFormOf, notAValue, requireDepth, setProperty } from './value-rules.js';
+import { hasOwnProperty, jsonFormOf, mapKey, notAValue, requireDepth, setProperty } from './value-rules.js';
 
 const QUOTE = 0x22;
 const DOLLAR = 0x24;
@@ -12,9 +12,19 @@ const BYTES_NAME = /^\$+bytes$/;
 /** Writes straight into bytes, and refuses what `JSON.stringify` would silently change, such as NaN. */
 export function writeJson(out: ByteWriter, value: unknown, depth = 0): void {
   if (typeof value === 'string') writeString(out, value);
+  else if (typeof value === 'number' && (value & 0x3fffffff) === value) writeDigits(out, value);
   else if (value === null || typeof value === 'boolean' || Number.isFinite(value)) writeAscii(out, `${value}`);
   else if (typeof value === 'object') writeComposite(out, value, depth + 1);
   else throw notAValue(value);
+}
+
+function writeDigits(out: ByteWriter, value: number): void {
+  out.reserve(10);
+  const { bytes, length } = out;
+  let end = length + 1;
+  for (let limit = 10; limit <= value; limit *= 10) end++;
+  out.length = end;
+  for (let rest = value; end > length; rest = (rest / 10) | 0) bytes[--end] = 0x30 + (rest % 10);
 }
 
 function writeAscii(out: ByteWriter, text: string): void {
@@ -54,6 +64,11 @@ function writeComposite(out: ByteWriter, value: object, depth: number): void {
     out.byte(0x5d);
   } else if (value instanceof Uint8Array) {
     writeAscii(out, `{"$bytes":"${Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64')}"}`);
+  } else if (value instanceof Map) {
+    out.byte(0x7b);
+    const empty = out.length;
+    for (const [name, member] of value) writeMember(out, mapKey(name), member, out.length > empty, depth);
+    out.byte(0x7d);
   } else {
     const form = jsonFormOf(value);
     if (form === value) writeObject(out, value as Record<string, unknown>, depth);
@@ -64,15 +79,19 @@ function writeComposite(out: ByteWriter, value: object, depth: number): void {
 function writeObject(out: ByteWriter, object: Record<string, unknown>, depth: number): void {
   out.byte(0x7b);
   const empty = out.length;
-  for (const name of Object.keys(object)) {
+  for (const name in object) {
     const member = object[name];
-    if (member === undefined) continue;
-    if (out.length > empty) out.byte(COMMA);
-    writeString(out, name.charCodeAt(0) === DOLLAR && BYTES_NAME.test(name) ? `$${name}` : name);
-    out.byte(COLON);
-    writeJson(out, member, depth);
+    if (member !== undefined && hasOwnProperty.call(object, name))
+      writeMember(out, name, member, out.length > empty, depth);
   }
   out.byte(0x7d);
+}
+
+function writeMember(out: ByteWriter, name: string, member: unknown, follows: boolean, depth: number): void {
+  if (follows) out.byte(COMMA);
+  writeString(out, name !== '' && name.charCodeAt(0) === DOLLAR && BYTES_NAME.test(name) ? `$${name}` : name);
+  out.byte(COLON);
+  writeJson(out, member, depth);
 }
 
 export function parseJson(text: string): unknown {

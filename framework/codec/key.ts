@@ -95,10 +95,10 @@ function readPart(reader: ByteReader): string | number {
   const { bytes } = reader;
   const start = reader.position + 1;
   if (bytes[start - 1] === NUMBER) {
-    const high = bytes.readInt32BE(start);
+    const high = reader.view.getInt32(start);
     const negative = ~high >> 31;
     double.setInt32(0, high ^ (negative | 0x80000000));
-    double.setInt32(4, bytes.readInt32BE(start + 4) ^ negative);
+    double.setInt32(4, reader.view.getInt32(start + 4) ^ negative);
     reader.position = start + 8;
     return double.getFloat64(0);
   }
@@ -109,7 +109,7 @@ function readPart(reader: ByteReader): string | number {
     if (byte === ESCAPE || byte === 0xed) plain = false;
   }
   reader.position = end + 1;
-  return plain ? decodeText(bytes, start, end) : readCodePoints(bytes, start, end);
+  return plain ? decodeText(reader, start, end) : readCodePoints(bytes, start, end);
 }
 
 function readCodePoints(bytes: Buffer, start: number, end: number): string {

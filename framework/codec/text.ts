@@ -1,20 +1,55 @@
-const chars = String.fromCharCode;
+import type { ByteReader } from './byte-reader.js';
 
-/** Strings up to this long are built in JavaScript, which is several times faster than a call into Node. */
-const SHORT_TEXT = 12;
+/** Strings up to this long fit in three words with their length, and are built faster in JavaScript than by Node. */
+export const SHORT_TEXT = 11;
+const CACHE_BITS = 10;
+/** For each length, which bits of the three words belong to the text. */
+const MASKS = Int32Array.from({ length: (SHORT_TEXT + 1) * 4 }, (_, n) => {
+  const bytes = (n >> 2) - 4 * (n & 3);
+  return bytes >= 4 ? -1 : bytes <= 0 ? 0 : (1 << (8 * bytes)) - 1;
+});
 
-/** Decodes UTF-8. */
-export function decodeText(bytes: Buffer, start: number, end: number): string {
-  if (end - start <= SHORT_TEXT) {
-    let bits = 0;
-    for (let at = start; at < end; at++) bits |= bytes[at];
-    if (bits < 0x80) return shortAscii(bytes, start, end - start);
-  }
-  return bytes.toString('utf8', start, end);
+// Ids come in runs and categories repeat, so most short strings were made a moment ago.
+const cachedWords = new Int32Array(4 << CACHE_BITS);
+const cachedTexts = new Array<string>(1 << CACHE_BITS).fill('');
+
+export function hashWords(first: number, second: number, third: number): number {
+  const mixed =
+    Math.imul(first, 0x9e3779b1) +
+    Math.imul(second ^ (second >>> 15), 0x85ebca6b) +
+    Math.imul(third ^ (third >>> 13), 0xc2b2ae35);
+  return Math.imul(mixed ^ (mixed >>> 15), 0x2c1b3c6d);
 }
 
+/** The text of a range if it is short and ASCII, and otherwise undefined. */
+export function shortText({ bytes, view }: ByteReader, start: number, end: number): string | undefined {
+  const length = end - start;
+  if (length > SHORT_TEXT || start + 12 > bytes.length) return undefined;
+  const first = view.getInt32(start, true) & MASKS[length << 2];
+  const second = view.getInt32(start + 4, true) & MASKS[(length << 2) + 1];
+  const third = (view.getInt32(start + 8, true) & MASKS[(length << 2) + 2]) | (length << 24);
+  const slot = hashWords(first, second, third) >>> (32 - CACHE_BITS);
+  const at = slot << 2;
+  if (cachedWords[at] === first && cachedWords[at + 1] === second && cachedWords[at + 2] === third)
+    return cachedTexts[slot];
+  if ((first | second | third) & 0x80808080) return undefined;
+  cachedWords[at] = first;
+  cachedWords[at + 1] = second;
+  cachedWords[at + 2] = third;
+  const text = ascii(bytes, start, length);
+  cachedTexts[slot] = text;
+  return text;
+}
+
+/** Decodes UTF-8. */
+export function decodeText(reader: ByteReader, start: number, end: number): string {
+  return shortText(reader, start, end) ?? reader.bytes.toString(undefined, start, end);
+}
+
+const chars = String.fromCharCode;
+
 // biome-ignore format: one line a length reads as a table.
-function shortAscii(b: Buffer, i: number, length: number): string {
+function ascii(b: Buffer, i: number, length: number): string {
   switch (length) {
     case 0: return '';
     case 1: return chars(b[i]);
@@ -27,6 +62,6 @@ function shortAscii(b: Buffer, i: number, length: number): string {
     case 8: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7]);
     case 9: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8]);
     case 10: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9]);
-    default: return shortAscii(b, i, 10) + shortAscii(b, i + 10, length - 10);
+    default: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9], b[i+10]);
   }
 }

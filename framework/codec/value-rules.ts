@@ -4,18 +4,20 @@ import { describe } from './describe.js';
 const MAX_DEPTH = 200;
 
 export function notAValue(value: unknown): TypeError {
-  return new TypeError(`${describe(value)} cannot be a value; use what JSON holds, or a Uint8Array`);
+  return new TypeError(
+    `${describe(value)} cannot be a value; use what JSON holds, a Map with string keys, or a Uint8Array`,
+  );
 }
 
 export function requireDepth(depth: number): void {
   if (depth > MAX_DEPTH) throw new TypeError(`a value contains itself, or is nested over ${MAX_DEPTH} deep`);
 }
 
-/** An object as JSON sees it. What JSON would silently turn into `{}`, such as a Map, is refused. */
+/** An object as JSON sees it. What JSON would silently turn into `{}`, such as a Set, is refused. */
 export function jsonFormOf(value: object): unknown {
-  if ('toJSON' in value && typeof value.toJSON === 'function') return value.toJSON();
-  const prototype: unknown = Object.getPrototypeOf(value);
-  if (prototype === Object.prototype || prototype === null) return value;
+  const { toJSON, constructor: maker } = value as { toJSON?: unknown; constructor?: unknown };
+  if (typeof toJSON === 'function') return toJSON.call(value);
+  if (maker === Object || maker === undefined) return value;
   if (Symbol.iterator in value || Object.prototype.toString.call(value) !== '[object Object]') throw notAValue(value);
   return value;
 }
@@ -24,3 +26,12 @@ export function setProperty(object: Record<string, unknown>, name: string, value
   if (name !== '__proto__') object[name] = value;
   else Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
 }
+
+export function mapKey(key: unknown): string {
+  if (typeof key !== 'string')
+    throw new TypeError(`a Map with the key ${describe(key)} cannot be a value; its keys must be strings`);
+  return key;
+}
+
+// biome-ignore lint/suspicious/noShadowRestrictedNames: V8 optimises this call away inside for-in, and not Object.hasOwn.
+export const { hasOwnProperty } = Object.prototype;

@@ -2,7 +2,7 @@
 import type { ByteReader } from './byte-reader.js';
 import type { ByteWriter } from './byte-writer.js';
 import { decodeText } from './text.js';
-import { jsonFormOf, notAValue, requireDepth, setProperty } from './value-rules.js';
+import { hasOwnProperty, jsonFormOf, mapKey, notAValue, requireDepth, setProperty } from './value-rules.js';
 
 const NULL = 0;
 const FALSE = 1;
@@ -15,6 +15,7 @@ const BYTES = 7;
 const ARRAY = 8;
 const OBJECT = 9;
 const OBJECT_END = 10;
+const MAP = 11;
 /** Tags from here to 127 are the integers from 0. */
 const SMALL_INTEGER = 16;
 /** Tags from here on are ASCII strings, by length. */
@@ -89,15 +90,24 @@ function writeComposite(out: ByteWriter, value: object, depth: number): void {
     out.append(value);
     return;
   }
+  if (value instanceof Map) {
+    out.byte(MAP);
+    out.varint(value.size);
+    for (const [name, member] of value) {
+      writeString(out, mapKey(name));
+      writeValue(out, member, depth);
+    }
+    return;
+  }
   const form = jsonFormOf(value);
   if (form !== value) {
     writeValue(out, form, depth);
     return;
   }
   out.byte(OBJECT);
-  for (const name of Object.keys(value)) {
+  for (const name in value) {
     const member = (value as Record<string, unknown>)[name];
-    if (member === undefined) continue;
+    if (member === undefined || !hasOwnProperty.call(value, name)) continue;
     writeString(out, name);
     writeValue(out, member, depth);
   }
@@ -110,7 +120,7 @@ export function readValue(reader: ByteReader): unknown {
   if (tag >= SHORT_ASCII) {
     const start = reader.position;
     reader.position += tag - SHORT_ASCII;
-    return decodeText(bytes, start, reader.position);
+    return decodeText(reader, start, reader.position);
   }
   if (tag >= SMALL_INTEGER) return tag - SMALL_INTEGER;
   switch (tag) {
@@ -118,7 +128,7 @@ export function readValue(reader: ByteReader): unknown {
       return reader.varint();
     case DOUBLE:
       reader.position += 8;
-      return bytes.readDoubleLE(reader.position - 8);
+      return reader.view.getFloat64(reader.position - 8, true);
     case ARRAY: {
       const items: unknown[] = new Array(reader.varint());
       for (let i = 0; i < items.length; i++) items[i] = readValue(reader);
@@ -126,6 +136,11 @@ export function readValue(reader: ByteReader): unknown {
     }
     case OBJECT:
       return readObject(reader);
+    case MAP: {
+      const map = new Map<unknown, unknown>();
+      for (let left = reader.varint(); left > 0; left--) map.set(readValue(reader), readValue(reader));
+      return map;
+    }
     case NULL:
       return null;
     case FALSE:

@@ -1,6 +1,6 @@
 import type { JobDefinition } from '../api/definition.js';
 import { TroupeError } from '../errors.js';
-import type { AttemptCounts, Counters, JobPlan, JobStatus } from '../plan.js';
+import type { AttemptCounts, Counters, JobPlan, JobStatus, StepStatus } from '../plan.js';
 import type { Runner } from '../runners/runner.js';
 import { errorFor } from './explain.js';
 import { type JobRequest, planJob, type Tuning } from './plan-job.js';
@@ -30,6 +30,7 @@ export interface JobSummary {
   readonly counters: Counters;
   /** Absent for a job that did not run now. */
   readonly attempts?: AttemptCounts;
+  readonly steps?: readonly Pick<StepStatus, 'tasks' | 'busyMs' | 'longestMs'>[];
   /** True when its output was taken from an earlier run. */
   readonly resumed?: boolean;
 }
@@ -61,5 +62,14 @@ export async function runJob(
   });
   observer.onStatus(status);
   if (status.failure) throw errorFor(subject, status.failure);
-  return { name: status.name, counters: status.counters, attempts: status.attempts };
+  return summaryOf(status);
+}
+
+export function summaryOf({ name, counters, attempts, steps }: JobStatus): JobSummary {
+  return {
+    name,
+    counters,
+    attempts,
+    steps: steps.map(({ tasks, busyMs, longestMs }) => ({ tasks, busyMs, longestMs })),
+  };
 }

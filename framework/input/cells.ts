@@ -1,45 +1,43 @@
 // Decoders of one cell's bytes.
 import { isUtf8 } from 'node:buffer';
 import type { ColumnType } from '../api/formats.js';
+import type { ByteReader } from '../codec/byte-reader.js';
 import { describe } from '../codec/describe.js';
 import { parseJson } from '../codec/json.js';
-import { decodeText } from '../codec/text.js';
+import { EXACT_DIGITS, parseSimpleJson } from '../codec/simple-json.js';
+import { decodeText, shortText } from '../codec/text.js';
 import { messageOf, TroupeError } from '../errors.js';
 
-export type CellDecoder = (bytes: Buffer, start: number, end: number) => unknown;
+export type CellDecoder = (chunk: ByteReader, start: number, end: number) => unknown;
 
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
 const DECIMAL = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
-/** A double holds this many digits exactly, so one division gives the rightly rounded number. */
-const EXACT_DIGITS = 15;
+/** Longer JSON is parsed faster by JSON.parse. */
+const SIMPLE_JSON_BYTES = 128;
 
-export function strictText(bytes: Buffer, start: number, end: number): string {
-  const text = decodeText(bytes, start, end);
+export function strictText(chunk: ByteReader, start: number, end: number): string {
+  return shortText(chunk, start, end) ?? checkedText(chunk.bytes, start, end);
+}
+
+function checkedText(bytes: Buffer, start: number, end: number): string {
+  const text = bytes.toString(undefined, start, end);
   // A replaced byte becomes U+FFFD, which is rare enough to check again.
-  if (hasReplacement(text) && !isUtf8(bytes.subarray(start, end))) {
+  if (text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) {
     throw new TroupeError('data', 'the text is not UTF-8; save the file as UTF-8');
   }
   return text;
 }
 
-function hasReplacement(text: string): boolean {
-  if (text.length > 12) return text.includes('\ufffd');
-  for (let i = 0; i < text.length; i++) if (text.charCodeAt(i) === 0xfffd) return true;
-  return false;
+function isNullMark({ bytes }: ByteReader, start: number, end: number): boolean {
+  return end - start === 2 && bytes[start] === 0x5c && bytes[start + 1] === 0x4e;
 }
 
-function isNullMark(bytes: Buffer, start: number, end: number): boolean {
-  return end - start === 2 && bytes[start] === BACKSLASH && bytes[start + 1] === 0x4e;
+function isNull(chunk: ByteReader, start: number, end: number): boolean {
+  return start === end || isNullMark(chunk, start, end);
 }
 
-function isNull(bytes: Buffer, start: number, end: number): boolean {
-  return start === end || isNullMark(bytes, start, end);
-}
-
-/** Plain digits with at most one point, or NaN for anything else. */
-function plainNumber(bytes: Buffer, start: number, end: number): number {
-  if (end - start > EXACT_DIGITS) return Number.NaN;
+function numberIn(column: string, chunk: ByteReader, start: number, end: number): number {
+  const { bytes } = chunk;
+  if (end - start > EXACT_DIGITS) return unusualNumber(column, decodeText(chunk, start, end));
   let digits = 0;
   let scale = 0;
   for (let at = start; at < end; at++) {
@@ -47,27 +45,26 @@ function plainNumber(bytes: Buffer, start: number, end: number): number {
     if (digit >= 0 && digit <= 9) {
       digits = digits * 10 + digit;
       scale *= 10;
-    } else if (digit === -2 && scale === 0 && at > start) scale = 1;
-    else return Number.NaN;
+    } else if (bytes[at] === 0x2e && scale === 0 && at > start) scale = 1;
+    else return unusualNumber(column, decodeText(chunk, start, end));
   }
   return scale === 0 ? digits : digits / scale;
 }
 
-function numberIn(column: string, bytes: Buffer, start: number, end: number): number {
-  const plain = plainNumber(bytes, start, end);
-  if (!Number.isNaN(plain)) return plain;
-  const text = decodeText(bytes, start, end);
+function unusualNumber(column: string, text: string): number {
   if (DECIMAL.test(text) && Number.isFinite(Number(text))) return Number(text);
   throw new TroupeError('data', `column "${column}" holds ${describe(text)}, which is not a number`);
 }
 
-function listIn(bytes: Buffer, start: number, end: number): string[] {
+function listIn(chunk: ByteReader, start: number, end: number): string[] {
   const items: string[] = [];
-  if (isNull(bytes, start, end)) return items;
+  if (isNull(chunk, start, end)) return items;
+  const { bytes } = chunk;
   let from = start;
   for (let at = start; at <= end; at++) {
     if (at < end && bytes[at] !== 0x2c) continue;
-    const item = strictText(bytes, from, at).trim();
+    const text = strictText(chunk, from, at);
+    const item = at > from && bytes[from] > 0x20 && bytes[at - 1] > 0x20 ? text : text.trim();
     if (item !== '') items.push(item);
     from = at + 1;
   }
@@ -80,44 +77,32 @@ export function columnDecoder(column: string, type: ColumnType): CellDecoder {
   };
   switch (type) {
     case 'string':
-      return (bytes, start, end) => (isNullMark(bytes, start, end) ? missing() : strictText(bytes, start, end));
+      return (chunk, start, end) => (isNullMark(chunk, start, end) ? missing() : strictText(chunk, start, end));
     case 'string?':
-      return (bytes, start, end) => (isNull(bytes, start, end) ? null : strictText(bytes, start, end));
+      return (chunk, start, end) => (isNull(chunk, start, end) ? null : strictText(chunk, start, end));
     case 'number':
-      return (bytes, start, end) => (isNull(bytes, start, end) ? missing() : numberIn(column, bytes, start, end));
+      return (chunk, start, end) => (isNull(chunk, start, end) ? missing() : numberIn(column, chunk, start, end));
     case 'number?':
-      return (bytes, start, end) => (isNull(bytes, start, end) ? null : numberIn(column, bytes, start, end));
+      return (chunk, start, end) => (isNull(chunk, start, end) ? null : numberIn(column, chunk, start, end));
     case 'list':
       return listIn;
   }
 }
 
+function jsonDecoder(parse: (text: string) => unknown): CellDecoder {
+  return (chunk, start, end) => {
+    const simple = end - start <= SIMPLE_JSON_BYTES ? parseSimpleJson(chunk, start, end) : undefined;
+    if (simple !== undefined) return simple;
+    const text = strictText(chunk, start, end);
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new TroupeError('data', `this is not JSON (${messageOf(error)})`);
+    }
+  };
+}
+
 /** JSON as a job wrote it. */
-export function outputJson(bytes: Buffer, start: number, end: number): unknown {
-  if (bytes[start] === QUOTE && closingQuote(bytes, start, end) === end - 1)
-    return strictText(bytes, start + 1, end - 1);
-  return parsing(parseJson, strictText(bytes, start, end));
-}
-
+export const outputJson = jsonDecoder(parseJson);
 /** JSON as anyone wrote it. */
-export function plainJson(bytes: Buffer, start: number, end: number): unknown {
-  return parsing(JSON.parse, strictText(bytes, start, end));
-}
-
-/** Where the string that opens at `start` closes, or -1 if it has escapes or does not close. */
-function closingQuote(bytes: Buffer, start: number, end: number): number {
-  for (let at = start + 1; at < end; at++) {
-    const byte = bytes[at];
-    if (byte === QUOTE) return at;
-    if (byte === BACKSLASH || byte < 0x20) break;
-  }
-  return -1;
-}
-
-function parsing(parse: (text: string) => unknown, text: string): unknown {
-  try {
-    return parse(text);
-  } catch (error) {
-    throw new TroupeError('data', `this is not JSON (${messageOf(error)})`);
-  }
-}
+export const plainJson = jsonDecoder(JSON.parse);

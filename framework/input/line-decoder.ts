@@ -1,7 +1,7 @@
 import type { FormatSpec } from '../api/formats.js';
 import { decodeText } from '../codec/text.js';
 import { TroupeError } from '../errors.js';
-import { columnDecoder, outputJson, plainJson, strictText } from './cells.js';
+import { type CellDecoder, columnDecoder, outputJson, plainJson, strictText } from './cells.js';
 import { placesOf } from './header.js';
 import { RowView } from './row-view.js';
 import { NEWLINE, RETURN, type Scanner, TAB } from './scanner.js';
@@ -56,7 +56,7 @@ class WholeLines implements LineDecoder {
   readonly separator = NEWLINE;
 
   constructor(
-    private readonly decodeLine: (bytes: Buffer, start: number, end: number) => unknown,
+    private readonly decodeLine: CellDecoder,
     private readonly skipsBlanks: boolean,
   ) {}
 
@@ -65,7 +65,7 @@ class WholeLines implements LineDecoder {
     const { bytes, cuts } = scanner;
     const start = cuts[firstCell] + 1;
     const end = cuts[firstCell + 1];
-    return this.decodeLine(bytes, start, end > start && bytes[end - 1] === RETURN ? end - 1 : end);
+    return this.decodeLine(scanner.reader, start, end > start && bytes[end - 1] === RETURN ? end - 1 : end);
   }
 
   close(): void {}

@@ -27,11 +27,11 @@ export class RowView {
         enumerable: true,
         get(this: object): unknown {
           if (this !== view.row) throw staleRow();
-          const { bytes, cuts } = view.scanner;
+          const { reader, cuts } = view.scanner;
           const place = view.places[column];
           const start = cuts[view.firstCell + place] + 1;
           const end = cuts[view.firstCell + place + 1];
-          return decode(bytes, start, place === view.lastPlace && bytes[end - 1] === RETURN ? end - 1 : end);
+          return decode(reader, start, place === view.lastPlace && reader.bytes[end - 1] === RETURN ? end - 1 : end);
         },
       };
     }

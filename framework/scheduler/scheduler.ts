@@ -109,6 +109,7 @@ export class Scheduler {
       case 'finished': {
         const { step, index, sequence } = task;
         const output = { worker: worker.id, attempt: attempt.id };
+        job.paces[step].record(report.elapsedMs, attempt.inputBytes);
         this.onFinished(attempt, {
           type: 'task_done',
           step,
@@ -134,7 +135,7 @@ export class Scheduler {
       this.actions.push({ type: 'dropPiece', worker: task.split.piece.worker, jobId, piece: task.split.piece.id });
       task.split.piece = null;
     }
-    if (task.kind !== 'inflate') job.paces[task.step].record(this.nowMs - attempt.startedAtMs, attempt.inputBytes);
+
     this.actions.push({ type: 'record', jobId, fact });
     job.graph.complete(task, fact);
     this.endIfOver(job);

@@ -36,15 +36,17 @@ export interface Attempt {
 }
 
 export function statusOf(
-  { graph, attempts, counts }: Job,
+  { graph, attempts, counts, paces }: Job,
   state: JobStatus['state'],
   failure: Failure | null,
 ): JobStatus {
   const steps = graph.steps.map(
-    ({ tasks, undone, doneWeight, totalWeight }): StepStatus => ({
+    ({ tasks, undone, doneWeight, totalWeight }, step): StepStatus => ({
       tasks: tasks.length,
       finished: tasks.length - undone,
       running: 0,
+      busyMs: paces[step].totalMs,
+      longestMs: paces[step].longestMs,
       fraction: undone === 0 ? 1 : doneWeight / totalWeight,
       status: '',
     }),

@@ -4,13 +4,15 @@ const SLOWNESS = 3;
 
 /** How long a step's finished tasks took. */
 export class StepPace {
+  totalMs = 0;
+  longestMs = 0;
   private tasks = 0;
-  private totalMs = 0;
   private totalBytes = 0;
 
   record(elapsedMs: number, inputBytes: number): void {
     this.tasks++;
     this.totalMs += elapsedMs;
+    this.longestMs = Math.max(this.longestMs, elapsedMs);
     this.totalBytes += inputBytes;
   }
 
@@ -18,8 +20,7 @@ export class StepPace {
   isLagging(elapsedMs: number, fraction: number, inputBytes: number): boolean {
     if (this.tasks === 0 || elapsedMs < MIN_AGE_MS) return false;
     const timesLarger = Math.max(1, inputBytes / Math.max(1, this.totalBytes / this.tasks));
-    // Times are known only to a tick, so a quick step may seem to have taken none.
-    const expectedMs = Math.max(1, this.totalMs / this.tasks) * timesLarger;
+    const expectedMs = (this.totalMs / this.tasks) * timesLarger;
     // One that has read all its input may be stuck in its finish hook.
     const remainingMs =
       fraction > 0 && fraction < 1 ? (elapsedMs * (1 - fraction)) / fraction : Number.POSITIVE_INFINITY;

@@ -49,6 +49,6 @@ export class CombiningTable {
     writeValue(scratch, value);
     // An upper bound, as if the combiner kept every value.
     this.valueBytes += scratch.length * HEAP_BYTES_A_BYTE;
-    return readValue(this.reader.seek(scratch.bytes, 0));
+    return readValue(this.reader.seek(scratch, 0));
   }
 }

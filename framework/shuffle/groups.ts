@@ -36,7 +36,7 @@ export class Groups {
       this.key = this.values = undefined;
       return false;
     }
-    this.key = readKey(this.reader.seek(cursor.bytes, cursor.keyStart));
+    this.key = readKey(this.reader.seek(cursor, cursor.keyStart));
     this.keyView = cursor.view;
     this.keyStart = cursor.keyStart;
     this.keyLength = this.reader.position - cursor.keyStart;
@@ -50,7 +50,7 @@ export class Groups {
     const cursor = this.merge.least;
     if (!this.hasValue || cursor === undefined) return undefined;
     beat();
-    const value = readValue(this.reader.seek(cursor.bytes, cursor.valueStart));
+    const value = readValue(this.reader.seek(cursor, cursor.valueStart));
     this.advance();
     return value;
   }

@@ -2,46 +2,67 @@ import type { Key } from '../api/types.js';
 import { ByteReader } from '../codec/byte-reader.js';
 import { ByteWriter } from '../codec/byte-writer.js';
 import { compareBytes, hashKey, readKey, writeKey } from '../codec/key.js';
+import { hashWords, SHORT_TEXT } from '../codec/text.js';
 
 const FIRST_SLOT_BITS = 10;
+/** A slot is three words that stand for a key, and the key's number plus one. */
+const SLOT_WORDS = 4;
+/** The third word of a key that the words do not spell out. The first is then its hash. */
+const ENCODED = -1;
 
 /**
- * Numbers distinct keys 0, 1, 2… in an open-addressing hash table. Keys are held encoded and off the
- * JavaScript heap, so tuples work, the size is known, and no key keeps its input line alive.
+ * Numbers distinct keys 0, 1, 2… in an open-addressing hash table. Keys are held off the JavaScript heap, so tuples
+ * work, the size is known, and no key keeps its input line alive. A short ASCII string lies in its slot, so finding
+ * it touches one cache line.
  */
 export class KeyTable {
   size = 0;
   private readonly keys = new ByteWriter();
-  /** Key `n` lies between entries `n` and `n + 1`. */
-  private bounds = new Int32Array((1 << FIRST_SLOT_BITS) + 1);
-  /** Pairs of a hash and a key's number plus one. At most half are in use. */
-  private slots = new Int32Array(2 << FIRST_SLOT_BITS);
+  private readonly reader = new ByteReader();
+  /** Encoded key `n` lies between entries `n` and `n + 1`. */
+  private bounds = new Int32Array(1 << FIRST_SLOT_BITS);
+  /** At most five eighths are in use. */
+  private slots = new Int32Array(SLOT_WORDS << FIRST_SLOT_BITS);
   private slotBits = FIRST_SLOT_BITS;
+  /** A Bloom filter with two bits a key in one word. It is small enough to stay in cache, unlike the slots. */
+  private filter = new Int32Array(1).fill(-1);
+  /** The words of the key that is being looked up. */
+  private readonly words = new Int32Array(3);
 
   /** The bytes that the keys held now need. */
   get bytes(): number {
-    return this.bounds[this.size] + this.size * 40;
+    return this.bounds[this.size] + this.size * 60;
   }
 
   /** A key's number, or -1. */
   find(key: Key): number {
-    return this.slots[this.slotOf(this.stage(key)) + 1] - 1;
+    const hash = this.stage(key);
+    const bits = filterBits(hash);
+    if ((this.filter[(hash >>> 10) & (this.filter.length - 1)] & bits) !== bits) return -1;
+    return this.slots[this.slotOf(hash) + 3] - 1;
   }
 
   /** A key's number; a new key gets `size - 1`. */
   add(key: Key): number {
-    const hash = this.stage(key);
-    const slot = this.slotOf(hash);
-    if (this.slots[slot + 1] !== 0) return this.slots[slot + 1] - 1;
-    this.slots[slot] = hash;
-    this.slots[slot + 1] = ++this.size;
-    this.bounds[this.size] = this.keys.length;
-    if (this.size * 4 > this.slots.length) this.grow();
-    return this.size - 1;
+    const slot = this.slotOf(this.stage(key));
+    const entry = this.slots[slot + 3];
+    return entry !== 0 ? entry - 1 : this.insert(slot, key);
+  }
+
+  /** Makes `find` quick to say no. No key may be added afterwards. */
+  seal(): void {
+    const { slots } = this;
+    const filter = new Int32Array(2 ** Math.ceil(Math.log2(this.size / 4 + 1)));
+    for (let slot = 0; slot < slots.length; slot += SLOT_WORDS) {
+      if (slots[slot + 3] === 0) continue;
+      const hash = hashWords(slots[slot], slots[slot + 1], slots[slot + 2]);
+      filter[(hash >>> 10) & (filter.length - 1)] |= filterBits(hash);
+    }
+    this.filter = filter;
   }
 
   keyAt(entry: number): Key {
-    return readKey(new ByteReader(this.keys.bytes, this.bounds[entry]));
+    return readKey(this.reader.seek(this.keys, this.bounds[entry]));
   }
 
   clear(): void {
@@ -49,48 +70,92 @@ export class KeyTable {
     this.slots.fill(0);
   }
 
-  /** Encodes a key just past the stored ones, where `add` can keep it, and returns its hash. */
+  /** Sets the words of a key, and returns their hash. */
   private stage(key: Key): number {
-    const { keys } = this;
+    if (typeof key !== 'string' || key.length > SHORT_TEXT) return this.stageEncoded(key);
+    const { length } = key;
+    let first = 0;
+    let second = 0;
+    let third = length << 24;
+    let bits = 0;
+    for (let i = 0; i < length; i++) {
+      const unit = key.charCodeAt(i);
+      bits |= unit;
+      if (i < 4) first |= unit << (i << 3);
+      else if (i < 8) second |= unit << (i << 3);
+      else third |= unit << (i << 3);
+    }
+    if (bits > 0x7f) return this.stageEncoded(key);
+    const { words } = this;
+    words[0] = first;
+    words[1] = second;
+    words[2] = third;
+    return hashWords(first, second, third);
+  }
+
+  private stageEncoded(key: Key): number {
+    const { words } = this;
+    const start = this.encode(key);
+    words[0] = hashKey(this.keys.view, start, this.keys.length);
+    words[1] = 0;
+    words[2] = ENCODED;
+    return hashWords(words[0], 0, ENCODED);
+  }
+
+  /** Encodes a key just past the stored ones, where `insert` can keep it. Returns where it starts. */
+  private encode(key: Key): number {
     const start = this.bounds[this.size];
-    keys.length = start;
-    writeKey(keys, key);
-    return hashKey(keys.view, start, keys.length);
+    this.keys.length = start;
+    writeKey(this.keys, key);
+    return start;
   }
 
   /** The slot that holds the staged key, or the empty one where it belongs. */
   private slotOf(hash: number): number {
-    const { slots, bounds } = this;
-    const { view, length } = this.keys;
-    const start = bounds[this.size];
-    for (let slot = this.homeOf(hash); ; slot = (slot + 2) & (slots.length - 1)) {
-      const entry = slots[slot + 1];
+    const { slots, words } = this;
+    for (let slot = (hash >>> (32 - this.slotBits)) * SLOT_WORDS; ; slot = (slot + SLOT_WORDS) & (slots.length - 1)) {
+      const entry = slots[slot + 3];
       if (entry === 0) return slot;
-      if (slots[slot] !== hash) continue;
-      const from = bounds[entry - 1];
-      if (compareBytes(view, from, bounds[entry] - from, view, start, length - start) === 0) return slot;
+      if (slots[slot] !== words[0] || slots[slot + 1] !== words[1] || slots[slot + 2] !== words[2]) continue;
+      if (words[2] !== ENCODED || this.isStaged(entry - 1)) return slot;
     }
   }
 
-  /** By the high bits: the keys of one partition agree in their low ones. */
-  private homeOf(hash: number): number {
-    return (hash >>> (32 - this.slotBits)) << 1;
+  private isStaged(entry: number): boolean {
+    const { bounds } = this;
+    const { view, length } = this.keys;
+    const start = bounds[this.size];
+    return compareBytes(view, bounds[entry], bounds[entry + 1] - bounds[entry], view, start, length - start) === 0;
+  }
+
+  private insert(slot: number, key: Key): number {
+    const { slots, words } = this;
+    if (words[2] !== ENCODED) this.encode(key);
+    for (let word = 0; word < 3; word++) slots[slot + word] = words[word];
+    slots[slot + 3] = ++this.size;
+    this.bounds[this.size] = this.keys.length;
+    if (this.size * 8 > 5 << this.slotBits) this.grow();
+    return this.size - 1;
   }
 
   private grow(): void {
     const old = this.slots;
     const slots = new Int32Array(old.length * 2);
     this.slotBits++;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = this.homeOf(old[from]);
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & (slots.length - 1);
-      slots[slot] = old[from];
-      slots[slot + 1] = old[from + 1];
+    for (let from = 0; from < old.length; from += SLOT_WORDS) {
+      if (old[from + 3] === 0) continue;
+      let slot = (hashWords(old[from], old[from + 1], old[from + 2]) >>> (32 - this.slotBits)) * SLOT_WORDS;
+      while (slots[slot + 3] !== 0) slot = (slot + SLOT_WORDS) & (slots.length - 1);
+      for (let word = 0; word < SLOT_WORDS; word++) slots[slot + word] = old[from + word];
     }
     this.slots = slots;
-    const bounds = new Int32Array(slots.length / 4 + 2);
-    bounds.set(this.bounds.subarray(0, this.size + 1));
+    const bounds = new Int32Array(1 << this.slotBits);
+    bounds.set(this.bounds);
     this.bounds = bounds;
   }
+}
+
+function filterBits(hash: number): number {
+  const mixed = Math.imul(hash, 0x9e3779b1);
+  return (1 << (mixed >>> 27)) | (1 << (mixed >>> 22));
 }

@@ -9,7 +9,7 @@ class Lookup implements KeyMap<Key, unknown> {
   private readonly keys = new KeyTable();
   private readonly values: unknown[] = [];
   // Inputs are often sorted or grouped, so the same key is asked for several times in a row.
-  private lastKey: string | undefined;
+  private lastKey = '';
   private lastEntry = -1;
 
   get size(): number {
@@ -33,6 +33,12 @@ class Lookup implements KeyMap<Key, unknown> {
 
   addValue(value: unknown): void {
     this.values.push(value);
+  }
+
+  seal(): this {
+    this.keys.seal();
+    this.lastEntry = this.keys.find(this.lastKey);
+    return this;
   }
 
   private entryOf(key: Key): number {
@@ -59,7 +65,7 @@ async function load(spec: SideSpec, files: readonly InputFile[]): Promise<unknow
     const value = spec.value(record);
     lookup.addValue(isView && value === record ? { ...(record as object) } : value);
   });
-  return lookup;
+  return lookup.seal();
 }
 
 /** What this process has loaded, and for which jobs. */

@@ -154,6 +154,7 @@ export class Worker {
     const { attempt, jobId, code, outputFile } = assignment;
     const { budget, bundlePath, remote } = this.options;
     const { signal } = abort;
+    const startedAt = performance.now();
     const traffic = { fetchedBytes: 0, spilledBytes: 0 };
     const local = await job.files.localise(assignment, traffic, signal);
     const runs = await gatherRuns(this, assignment, traffic, signal);
@@ -189,7 +190,13 @@ export class Worker {
       [COUNTER.spilledBytes]: traffic.spilledBytes,
       [COUNTER.fetchedBytes]: traffic.fetchedBytes,
     };
-    return { type: 'finished', attempt, counters, skipped: outcome.skipped };
+    return {
+      type: 'finished',
+      attempt,
+      counters,
+      skipped: outcome.skipped,
+      elapsedMs: Math.round(performance.now() - startedAt),
+    };
   }
 
   private hostFor(assignment: Assignment, inputBytes: number, traffic: Traffic, abort: AbortController): SlotHost {

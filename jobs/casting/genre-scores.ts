@@ -1,14 +1,6 @@
 // A person's score in a genre is the mean rating of their films in it, weighted by votes.
 import { job } from 'troupe';
-import {
-  creditRecords,
-  type GenreScores,
-  RATING_SCALE,
-  type Rating,
-  ratingRecords,
-  thousandths,
-  titleRecords,
-} from './tables.js';
+import { creditRecords, RATING_SCALE, type Rating, ratingRecords, thousandths, titleRecords } from './tables.js';
 
 type FilmFact = ['genres', string[]] | ['rating', Rating] | ['person', string];
 type RatedFilm = [genres: string[], thousandths: number, votes: number];
@@ -35,15 +27,19 @@ export default job('genre-scores')
     for (const person of cast) emit(person, [genres, thousandths(rating.rating), rating.votes]);
   })
   // The second takes each person's weighted means.
-  .reduce<string, GenreScores>((person, films, emit) => {
+  .reduce<string, Map<string, number>>((person, films, emit) => {
     const sums = new Map<string, { weighted: number; votes: number }>();
     for (const [genres, rating, votes] of films) {
       for (const genre of genres) {
-        const sum = sums.get(genre) ?? { weighted: 0, votes: 0 };
-        sums.set(genre, { weighted: sum.weighted + votes * rating, votes: sum.votes + votes });
+        const sum = sums.get(genre);
+        if (sum === undefined) sums.set(genre, { weighted: votes * rating, votes });
+        else {
+          sum.weighted += votes * rating;
+          sum.votes += votes;
+        }
       }
     }
-    const scores: GenreScores = {};
-    for (const [genre, { weighted, votes }] of sums) scores[genre] = weighted / (votes * RATING_SCALE);
+    const scores = new Map<string, number>();
+    for (const [genre, { weighted, votes }] of sums) scores.set(genre, weighted / (votes * RATING_SCALE));
     emit(person, scores);
   });

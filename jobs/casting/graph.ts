@@ -1,6 +1,6 @@
 // Two people who acted together are related as strongly as their best shared film is rated.
 import { job } from 'troupe';
-import { type CoStars, creditRecords, ratingRecords } from './tables.js';
+import { creditRecords, ratingRecords } from './tables.js';
 
 type RatingOrPerson = number | string;
 type SharedFilm = [rating: number, others: string[]];
@@ -21,10 +21,10 @@ export default job('graph')
     if (rating === undefined || cast.length < 2) return;
     for (const person of cast) emit(person, [rating, cast.filter((other) => other !== person)]);
   })
-  .reduce<string, CoStars>((person, films, emit) => {
-    const coStars: CoStars = Object.create(null);
+  .reduce<string, Map<string, number>>((person, films, emit) => {
+    const coStars = new Map<string, number>();
     for (const [rating, others] of films) {
-      for (const other of others) coStars[other] = Math.max(rating, coStars[other] ?? 0);
+      for (const other of others) if (rating > (coStars.get(other) ?? -1)) coStars.set(other, rating);
     }
     emit(person, coStars);
   });

@@ -29,7 +29,8 @@ function script(slots) {
       return `${action.backup ? 'backup' : kind} ${attempt} on ${action.worker}`;
     });
   for (const [worker, count] of Object.entries(slots)) apply({ type: 'join', worker, slots: count });
-  const report = (fields) => apply({ type: 'report', report: { counters: {}, skipped: [], status: '', ...fields } });
+  const report = (fields) =>
+    apply({ type: 'report', report: { counters: {}, skipped: [], elapsedMs: 1000, status: '', ...fields } });
   return {
     apply,
     assignments,

@@ -3,6 +3,7 @@ import { appendFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { compareTables } from '../../dist/bench/compare.js';
+import { findDumps } from '../../dist/search/dumps.js';
 import { madeUpDumps, SMALL_DUMPS } from '../support/dumps.js';
 import { folderWith, partsOf, ROOT, recordsOf } from '../support/files.js';
 import { json, troupe, withRunners } from '../support/troupe.js';
@@ -62,9 +63,14 @@ for (const spills of [false, true]) {
         for (const name of TABLES) t.deepEqual(partsOf(output, name), partsOf(runs[0].output, name));
       }
       const peer = folderWith();
-      execFileSync(process.execPath, [join(ROOT, 'dist/bench/peers/duckdb.js'), data, peer]);
+      execFileSync(process.execPath, [
+        join(ROOT, 'dist/bench/peers/with-duckdb.js'),
+        'preprocess',
+        ...Object.values(findDumps(data)).flat(),
+        peer,
+      ]);
       t.true(Object.values(await compareTables(runs[0].output, peer)).every((rows) => rows > 300));
-      appendFileSync(join(peer, 'graph.tsv'), 'nm1\tnm2\t5\n');
+      appendFileSync(join(peer, 'graph'), 'nm1\tnm2\t5\n');
       await t.throwsAsync(compareTables(runs[0].output, peer), { message: /graph: only the peer has/ });
     },
   );

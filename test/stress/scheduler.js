@@ -20,7 +20,10 @@ function microsecondsATask(tasks, workers) {
     plan: planOf({ files: [{ splits: tasks * 0.9 }], partitions: [tasks * 0.1] }),
   });
   for (let next = 0; next < started.length; next++) {
-    apply({ type: 'report', report: { type: 'finished', attempt: started[next], counters: { n: 1 }, skipped: [] } });
+    apply({
+      type: 'report',
+      report: { type: 'finished', attempt: started[next], counters: { n: 1 }, skipped: [], elapsedMs: 1000 },
+    });
     // As if each task took a second.
     if (next % (workers / 5) === 0) apply({ type: 'tick', elapsedMs: 100 });
   }

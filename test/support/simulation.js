@@ -162,7 +162,10 @@ class Simulation {
     const report = (fields) => {
       if (fields.type !== 'piece_ready') worker.running.delete(attempt);
       const task = `${kind} ${step} ${partition} ${split?.input.file.name} ${split?.start}`;
-      this.mail.set(worker.id, [...(this.mail.get(worker.id) ?? []), { attempt, jobId, task, skipped: [], ...fields }]);
+      this.mail.set(worker.id, [
+        ...(this.mail.get(worker.id) ?? []),
+        { attempt, jobId, task, skipped: [], elapsedMs: 500, ...fields },
+      ]);
     };
     if (run.stalled && this.stormy) return;
     if (this.stormy && this.random.chance(0.1)) return report({ type: 'failed', failure: failureOf('crash', 'died') });

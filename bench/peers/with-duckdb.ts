@@ -1,0 +1,91 @@
+// The suite's tasks in DuckDB: node with-duckdb.js TASK INPUT... OUTPUT
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { DuckDBInstance, version } from '@duckdb/node-api';
+
+const [task, ...paths] = process.argv.slice(2);
+const output = paths.pop() ?? '';
+const quoted = (text = ''): string => `'${text.replaceAll("'", "''")}'`;
+
+function table(input: number, types: string, header = true): string {
+  const options = `delim='\t', header=${header}, quote='', escape='', nullstr='\\N', auto_detect=false`;
+  return `read_csv(${quoted(paths[input])}, ${options}, columns={${types}}) AS input${input}`;
+}
+
+const lines = table(0, 'line: VARCHAR', false);
+const basics = table(
+  0,
+  'tconst: VARCHAR, titleType: VARCHAR, primaryTitle: VARCHAR, originalTitle: VARCHAR, isAdult: VARCHAR, startYear: INTEGER, endYear: VARCHAR, runtimeMinutes: VARCHAR, genres: VARCHAR',
+);
+const ratings = table(1, 'tconst: VARCHAR, averageRating: DOUBLE, numVotes: INTEGER');
+const principals = table(
+  2,
+  'tconst: VARCHAR, ordering: INTEGER, nconst: VARCHAR, category: VARCHAR, job: VARCHAR, characters: VARCHAR',
+);
+const names = table(
+  3,
+  'nconst: VARCHAR, primaryName: VARCHAR, birthYear: INTEGER, deathYear: INTEGER, primaryProfession: VARCHAR, knownForTitles: VARCHAR',
+);
+
+const UNORDERED = 'SET preserve_insertion_order = false';
+const SHARED = `
+  ${UNORDERED};
+  CREATE TABLE films AS
+    SELECT tconst, primaryTitle, startYear, string_split(genres, ',') AS genres, averageRating AS rating, numVotes AS votes
+    FROM ${basics} JOIN ${ratings} USING (tconst)
+    WHERE titleType IN ('movie', 'tvMovie') AND genres IS NOT NULL AND numVotes >= 1;
+  CREATE TABLE credits AS
+    SELECT tconst, nconst, min(ordering) AS billing, arg_min(category, ordering) AS category
+    FROM ${principals} SEMI JOIN films USING (tconst)
+    WHERE category IN ('actor', 'actress') GROUP BY tconst, nconst;`;
+
+/** Flat rows, which DuckDB writes fastest. */
+const TABLES = {
+  titles: "SELECT tconst, primaryTitle, startYear, array_to_string(genres, ',') FROM films",
+  ratings: 'SELECT tconst, rating, votes FROM films',
+  principals: 'FROM credits',
+  names: `
+    SELECT nconst, primaryName, birthYear, if(list_contains(string_split(primaryProfession, ','), 'actress'), 'female', 'male')
+    FROM ${names} SEMI JOIN credits USING (nconst)
+    WHERE deathYear IS NULL AND list_has_any(string_split(primaryProfession, ','), ['actor', 'actress'])`,
+  'genre-scores': `
+    SELECT nconst, genre, sum(votes * rating) / sum(votes)
+    FROM (SELECT nconst, unnest(genres) AS genre, rating, votes FROM credits JOIN films USING (tconst)) GROUP BY nconst, genre`,
+  graph: `
+    SELECT a.nconst, b.nconst, max(rating)
+    FROM credits a JOIN films USING (tconst) JOIN credits b USING (tconst)
+    WHERE a.nconst <> b.nconst GROUP BY a.nconst, b.nconst`,
+};
+
+/** What to run first, and the query of each table to write. */
+const TASKS: Record<string, [string, Record<string, string>]> = {
+  preprocess: [SHARED, TABLES],
+  'word-count': [
+    UNORDERED,
+    {
+      rows: `SELECT word, count(*) FROM (SELECT unnest(string_split(line, ' ')) AS word FROM ${lines}) WHERE word <> '' GROUP BY word`,
+    },
+  ],
+  sort: ['SELECT 1', { rows: `FROM ${lines} ORDER BY line` }],
+  join: [
+    UNORDERED,
+    {
+      rows: `SELECT id, name, item, price FROM ${table(0, 'id: BIGINT, name: VARCHAR')} JOIN ${table(1, 'customer: BIGINT, item: VARCHAR, price: DOUBLE')} ON id = customer`,
+    },
+  ],
+};
+
+if (task === 'version') console.log(version());
+else {
+  const [first, tables] = TASKS[task];
+  const connection = await (
+    await DuckDBInstance.create(':memory:', { temp_directory: join(output, '_spills') })
+  ).connect();
+  mkdirSync(output, { recursive: true });
+  await connection.run(first);
+  for (const [name, query] of Object.entries(tables)) {
+    await connection.run(
+      `COPY (${query}) TO ${quoted(join(output, name))} (FORMAT csv, DELIMITER '\t', HEADER false, QUOTE '', ESCAPE '')`,
+    );
+  }
+}

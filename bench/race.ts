@@ -1,0 +1,79 @@
+import { mkdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { median, type Sample } from './measure.js';
+
+export interface Contender {
+  readonly name: string;
+  readonly isPeer?: boolean;
+  /** `output` is a path that does not exist yet. */
+  run(output: string): Promise<Sample>;
+  /** Throws unless the output is right. `reference` is the first contender's. */
+  check?(output: string, reference: string): Promise<void> | void;
+}
+
+export interface Race {
+  readonly id: string;
+  readonly title: string;
+  readonly note: string;
+  readonly contenders: readonly Contender[];
+  /** Default: the suite's. */
+  readonly repeats?: number;
+}
+
+/** Each figure is the median of the runs, but for the range and the peak. */
+export interface Entry extends Sample {
+  readonly name: string;
+  readonly isPeer: boolean;
+  readonly range: readonly [number, number];
+  readonly runs: readonly number[];
+}
+
+export interface RaceResult extends Pick<Race, 'id' | 'title' | 'note'> {
+  readonly entries: readonly Entry[];
+}
+
+/** Runs the contenders in turns, so that a slow spell of the machine hits all alike. The first round's outputs are checked. */
+export async function runRace(
+  { id, title, note, contenders, repeats }: Race,
+  defaultRepeats: number,
+  scratch: string,
+): Promise<RaceResult> {
+  const folder = join(scratch, id);
+  mkdirSync(folder);
+  const samples = contenders.map((): Sample[] => []);
+  const reference = join(folder, '0-0');
+  for (let round = 0; round < (repeats ?? defaultRepeats); round++) {
+    for (const [n, { name, run, check }] of contenders.entries()) {
+      const output = join(folder, `${n}-${round}`);
+      samples[n].push(await run(output));
+      if (round === 0) {
+        console.error(`${title}: ${name} took ${samples[n][0].seconds.toPrecision(3)} s`);
+        await check?.(output, reference);
+      }
+      if (output !== reference) rmSync(output, { recursive: true, force: true });
+    }
+  }
+  rmSync(folder, { recursive: true });
+  return { id, title, note, entries: contenders.map((contender, n) => entryOf(contender, samples[n])) };
+}
+
+function entryOf({ name, isPeer = false }: Contender, samples: readonly Sample[]): Entry {
+  const runs = samples.map(({ seconds }) => seconds);
+  const medianOf = (read: (sample: Sample) => number | undefined): number | undefined =>
+    read(samples[0]) === undefined ? undefined : median(samples.map((sample) => read(sample) ?? 0));
+  const { parts, peakBytes } = samples[0];
+  return {
+    name,
+    isPeer,
+    runs,
+    seconds: median(runs),
+    range: [Math.min(...runs), Math.max(...runs)],
+    cpuSeconds: medianOf((sample) => sample.cpuSeconds),
+    peakBytes: peakBytes && Math.max(...samples.map((sample) => sample.peakBytes ?? 0)),
+    shuffledBytes: medianOf((sample) => sample.shuffledBytes),
+    spilledBytes: medianOf((sample) => sample.spilledBytes),
+    parts:
+      parts &&
+      Object.fromEntries(Object.keys(parts).map((part) => [part, medianOf((sample) => sample.parts?.[part]) ?? 0])),
+  };
+}

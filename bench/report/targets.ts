@@ -1,0 +1,43 @@
+import { MIB } from '../../framework/limits.js';
+import type { Entry } from '../race.js';
+import { clusterName } from '../setups.js';
+import type { Results } from './results.js';
+
+const CAPPED = clusterName(3, 512 * MIB);
+
+/** The project's targets, which are set for two cores at the paper's scale, against what this run measured. */
+export function targetRows({ races }: Results): string[][] {
+  const entry = (race: string, name?: string): Entry | undefined =>
+    races.find(({ id }) => id === race)?.entries.find((other) => (name ?? other.name) === other.name);
+  const seconds = (race: string, name?: string): number => entry(race, name)?.seconds ?? Number.NaN;
+  const ratio = (race: string, over: string, under: string): number => seconds(race, over) / seconds(race, under);
+  const targets: [string, number, '≤' | '≥', number][] = [
+    ["preprocess, share of DuckDB's time", ratio('preprocess', 'local', 'DuckDB'), '≤', 1],
+    ['the same from .tsv.gz', ratio('gzip', 'local', 'DuckDB'), '≤', 1],
+    ['preprocess, times as fast as PySpark', ratio('preprocess', 'PySpark', 'local'), '≥', 4],
+    ['preprocess, times as fast as mrjob', ratio('mrjob', 'mrjob', 'local'), '≥', 30],
+    [`preprocess on ${CAPPED}, times local's time`, ratio('preprocess', CAPPED, 'local'), '≤', 1.4],
+    ['word count, times as fast as PySpark', ratio('word-count', 'PySpark', 'local'), '≥', 2],
+    ['sort, times as fast as PySpark', ratio('sort', 'PySpark', 'local'), '≥', 2],
+    ...['local at 1G', CAPPED].map((name): [string, number, '≤', number] => [
+      `ten times the data on ${name}, times the time`,
+      seconds('scaling-2.5', name) / seconds('scaling-0.25', name),
+      '≤',
+      12,
+    ]),
+    ['a trivial job on a running cluster, ms', 1000 * seconds('latency'), '≤', 200],
+    ['a warm query, ms', 1000 * seconds('warm-query'), '≤', 50],
+    ['troupe cast, s', seconds('cast'), '≤', 1.5],
+    ['troupe cast, MB', (entry('cast')?.peakBytes || Number.NaN) / 1e6, '≤', 600],
+    ["embedding, share of Python's rate", ratio('embedding', 'ONNX Runtime from Python', 'local'), '≥', 0.9],
+  ];
+  const rows = targets
+    .filter(([, measured]) => !Number.isNaN(measured))
+    .map(([name, measured, side, target]) => [
+      name,
+      `${Number(measured.toPrecision(3))}`,
+      `${side} ${target}`,
+      (side === '≤' ? measured <= target : measured >= target) ? 'met' : 'missed',
+    ]);
+  return [['measure', '>measured', '>target at scale 1', ''], ...rows];
+}

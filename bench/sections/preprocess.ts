@@ -1,0 +1,121 @@
+import { join } from 'node:path';
+import type { JobSummary } from '../../framework/driver/run-job.js';
+import { MIB } from '../../framework/limits.js';
+import { findDumps } from '../../search/dumps.js';
+import { compareTables, requireSameParts } from '../compare.js';
+import { inSequence, type Sample } from '../measure.js';
+import type { PeerName } from '../peers/peers.js';
+import type { Contender } from '../race.js';
+import { scaleOutRows } from '../scale-out.js';
+import { cluster, LOCAL, measureTroupe, plainSetup, type Setup, type Target } from '../setups.js';
+import { dumpsOf, type Suite } from '../suite.js';
+
+/** mrjob gets this share of the suite's scale. */
+const MRJOB_SHARE = 0.2;
+
+function preprocessOn(setup: Setup, data: string, onJobs?: (jobs: JobSummary[]) => void): Contender {
+  return {
+    name: setup.name,
+    check: requireSameParts,
+    async run(output) {
+      const { jobs, ...sample } = await setup.use((target) =>
+        measureTroupe(target, 'preprocess', '--data', data, '--output', output),
+      );
+      onJobs?.(jobs);
+      return sample;
+    },
+  };
+}
+
+function peersOn({ peers }: Suite, names: readonly PeerName[], data: string): Contender[] {
+  return peers.contenders(
+    names,
+    ['preprocess', ...Object.values(findDumps(data)).flat()],
+    async (output, reference) => void (await compareTables(reference, output)),
+  );
+}
+
+export async function preprocessSection(suite: Suite): Promise<void> {
+  const data = await dumpsOf(suite);
+  let jobs: JobSummary[] = [];
+  const keep = (ran: JobSummary[]): void => {
+    jobs = ran;
+  };
+  const withStart = plainSetup('3 workers at 512M, with their start', '--runner', 'cluster', '--memory', '512M');
+  await suite.race({
+    id: 'preprocess',
+    title: 'Preprocess',
+    note: 'The six tables from the dumps, each contender as a whole process.',
+    contenders: [
+      ...[...suite.mainSetups, withStart].map((setup) => preprocessOn(setup, data, setup === LOCAL ? keep : undefined)),
+      ...peersOn(suite, ['DuckDB', 'PySpark', 'pandas'], data),
+    ],
+  });
+  suite.estimate('Preprocess on more cores, estimated from the task times on local', scaleOutRows(jobs));
+}
+
+export async function gzipSection(suite: Suite): Promise<void> {
+  if (suite.data) return suite.skip('gzip: real dumps are read as they are');
+  const data = await suite.inputs.gzippedDumps(suite.scale);
+  const contenders = [preprocessOn(LOCAL, data), ...peersOn(suite, ['DuckDB'], data)];
+  await suite.race({ id: 'gzip', title: 'Preprocess from .tsv.gz', note: 'The same dumps, gzipped.', contenders });
+}
+
+export async function mrjobSection(suite: Suite): Promise<void> {
+  const scale = Number((suite.scale * MRJOB_SHARE).toPrecision(3));
+  const data = await suite.inputs.dumps(scale);
+  const contenders = [preprocessOn(LOCAL, data), ...peersOn(suite, ['mrjob'], data)];
+  await suite.race({
+    id: 'mrjob',
+    title: 'Preprocess against mrjob',
+    note: `Made-up dumps at ${scale} of the paper's scale.`,
+    contenders,
+  });
+}
+
+export async function scalingSection(suite: Suite): Promise<void> {
+  for (const factor of [0.25, 2.5]) {
+    const data = await suite.inputs.dumps(Number((suite.scale * factor).toPrecision(4)));
+    const [local, capped] = [plainSetup('local at 1G', '--memory', '1G'), cluster(3, 512 * MIB)].map((setup) =>
+      preprocessOn(setup, data),
+    );
+    await suite.race({
+      id: `scaling-${factor}`,
+      title: `Preprocess at ${factor} times the scale`,
+      note: 'Made-up dumps, under the same caps at each size.',
+      contenders: [local, capped],
+    });
+  }
+}
+
+/** Each job alone, as the paper timed them. */
+async function jobByJob(target: Target, data: string, output: string): Promise<Sample> {
+  const dumps = findDumps(data);
+  const [titles, ratings, principals] = ['titles', 'ratings', 'principals'].map((name) => join(output, name));
+  const inputs = {
+    titles: [`basics=${dumps.basics}`, `ratings=${dumps.ratings}`],
+    ratings: [...dumps.ratings, '--side', `films=${titles}`],
+    principals: [...dumps.principals, '--side', `films=${titles}`],
+    names: [...dumps.names, '--side', `credited=${principals}`],
+    'genre-scores': [`titles=${titles}`, `ratings=${ratings}`, `principals=${principals}`],
+    graph: [`ratings=${ratings}`, `principals=${principals}`],
+  };
+  const samples: Record<string, Sample> = {};
+  for (const [job, args] of Object.entries(inputs))
+    samples[job] = await measureTroupe(target, 'run', job, '--output', join(output, job), '--input', ...args);
+  return inSequence(samples);
+}
+
+export async function tableFourSection(suite: Suite): Promise<void> {
+  const data = await dumpsOf(suite);
+  await suite.race({
+    id: 'table-4',
+    title: "The paper's Table 4",
+    note: 'Each job as a command of its own. The paper has 380 s in pandas and 1,361 s on Hadoop, on its own machines.',
+    contenders: suite.everySetup.map(({ name, use }) => ({
+      name,
+      check: requireSameParts,
+      run: (output) => use((target) => jobByJob(target, data, output)),
+    })),
+  });
+}

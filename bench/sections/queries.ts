@@ -1,0 +1,140 @@
+import { isDeepStrictEqual } from 'node:util';
+import { genrePool, rankCandidates } from '../../search/candidates.js';
+import { Caster } from '../../search/caster.js';
+import { plotMatcher } from '../../search/encoders/plot-matcher.js';
+import { CastingIndex } from '../../search/index/casting-index.js';
+import { parseQuery, parseRole, type Query, roleText } from '../../search/query.js';
+import { inMemorySearch } from '../../search/relations/in-memory.js';
+import { GENRES, plotText } from '../generator/genres.js';
+import { Random } from '../generator/random.js';
+import { measureProcess, type Sample, timed } from '../measure.js';
+import { type Target, TROUPE } from '../setups.js';
+import { writeStandInIndex } from '../stand-in-index.js';
+import type { Suite } from '../suite.js';
+import { plotsAndModel } from './embedding.js';
+import { relationsSection } from './relations.js';
+
+const WARM_QUERIES = 100;
+/** The roles of the paper's query. */
+const ROLES = ['male:45-55', 'female:30-40', 'female:40-50'].map(parseRole);
+
+/** Queries with new plots, in one or two of the commonest genres, which have the most candidates. */
+function queryMaker(seed: number, steps: number): () => Query {
+  const random = new Random(seed);
+  return () => {
+    const genres = [...new Set([GENRES[random.between(0, 1)], GENRES[random.between(0, 4)]])];
+    return parseQuery({
+      plot: plotText(random, genres),
+      genres: genres.map(({ name }) => name),
+      roles: ROLES,
+      year: 2020,
+      steps,
+    });
+  };
+}
+
+function castCommand(
+  index: string,
+  { plot, genres, roles, year, steps }: Query,
+  target: Target = { flags: [] },
+): Promise<Sample & { stdout: string }> {
+  const flags = [
+    '--plot',
+    plot,
+    '--genres',
+    genres.join(),
+    ...roles.flatMap((role) => ['--role', roleText(role)]),
+    '--year',
+    `${year}`,
+    '--steps',
+    `${steps}`,
+  ];
+  return measureProcess([...TROUPE, 'cast', '--index', index, ...flags, ...target.flags, '--json'], target);
+}
+
+async function indexFolder(suite: Suite): Promise<string | undefined> {
+  if (suite.index) return suite.index;
+  const found = await plotsAndModel(suite, 'queries');
+  const name = suite.data ? `index-${process.pid}` : `index-${suite.scale}`;
+  return found && suite.inputs.made(name, (folder) => writeStandInIndex(suite, found.plots, found.model, folder));
+}
+
+export async function queriesSection(suite: Suite): Promise<void> {
+  const folder = await indexFolder(suite);
+  if (folder === undefined) return;
+  const index = new CastingIndex(folder);
+  const caster = new Caster(index, { say: console.error });
+  const about = `${index.meta.counts.plots} plots${suite.index ? '' : ', whose vectors are blends of an embedded sample'}`;
+  const next = queryMaker(suite.inputs.seed, 3);
+  const query = next();
+  const answer = await caster.cast(query);
+  const answering =
+    (expected: unknown, command: () => Promise<Sample & { stdout: string }>) => async (): Promise<Sample> => {
+      const { stdout, ...sample } = await command();
+      if (!isDeepStrictEqual(JSON.parse(stdout), expected)) throw new Error('the command gives another answer');
+      return sample;
+    };
+
+  const whole = { name: 'troupe cast, as a whole process', run: answering(answer, () => castCommand(folder, query)) };
+  await suite.race({
+    id: 'cast',
+    title: 'One query from cold',
+    note: `Three roles and three-step relations, over ${about}.`,
+    contenders: [whole],
+    repeats: 7,
+  });
+  await suite.race({
+    id: 'warm-query',
+    title: 'A warm query',
+    note: `${WARM_QUERIES} different queries of three roles, with three-step relations and each plot's embedding, over ${about}.`,
+    contenders: [{ name: 'in memory', run: () => timed(() => caster.cast(next())) }],
+    repeats: WARM_QUERIES,
+  });
+
+  const papers = { ...query, steps: 2 };
+  const papersAnswer = await caster.cast(papers);
+  const byMapReduce = (target: Target): Target => ({
+    ...target,
+    flags: [...target.flags, '--relations', 'mapreduce', '--quiet'],
+  });
+  await suite.race({
+    id: 'table-5',
+    title: "The paper's Table 5",
+    note: 'One query with two-step relations. Only the relations can run as jobs, and each runner is timed as a whole troupe cast. The paper has 1,182 s on Spark.',
+    contenders: [
+      { name: 'in memory, warm', run: await phasesOf(index, papers) },
+      ...suite.everySetup.map(({ name, use }) => ({
+        name,
+        run: answering(papersAnswer, () => use((target) => castCommand(folder, papers, byMapReduce(target)))),
+      })),
+    ],
+  });
+  const [starts, goals] = (await caster.cast({ ...query, top: 30 })).roles.map(({ candidates }) =>
+    candidates.map(({ id }) => index.personIds.find(id)),
+  );
+  await relationsSection(
+    suite,
+    index,
+    starts,
+    goals.filter((goal) => !starts.includes(goal)),
+  );
+}
+
+/** Times the three tasks that the paper does. */
+async function phasesOf(index: CastingIndex, query: Query): Promise<() => Promise<Sample>> {
+  const matcher = index.meta.encoder === 'none' ? undefined : await plotMatcher(index, undefined, console.error);
+  await matcher?.(query.plot);
+  const search = inMemorySearch(index.graph);
+  return async () => {
+    const pool = await timed(() => genrePool(index, query.genres));
+    const ranked = await timed(async () => rankCandidates(index, query, pool.result, await matcher?.(query.plot), 30));
+    const people = ranked.result.map((role) => role.map(({ person }) => person));
+    const related = await timed(() => search(people.slice(0, -1).flat(), people.slice(1).flat(), query.steps));
+    const parts = {
+      'candidate actors': pool.seconds,
+      'similarity score': ranked.seconds,
+      'relation score': related.seconds,
+    };
+    return { seconds: pool.seconds + ranked.seconds + related.seconds, parts };
+  };
+}

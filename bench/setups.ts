@@ -1,0 +1,75 @@
+// The ways in which the suite runs Troupe.
+import { randomBytes } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
+import { launchCluster } from '../cli/launch.js';
+import type { JobSummary } from '../framework/driver/run-job.js';
+import { formatBytes } from '../framework/limits.js';
+import type { Counters } from '../framework/plan.js';
+import { withScratchFolder } from '../framework/runners/abandoned.js';
+import { COUNTER } from '../framework/task/protocol.js';
+import { measureProcess, type ProcessOptions, type Sample } from './measure.js';
+
+export const TROUPE = [process.execPath, fileURLToPath(new URL('../cli/main.js', import.meta.url))];
+
+export interface Target extends ProcessOptions {
+  readonly flags: readonly string[];
+  /** For a running cluster: its master's address. */
+  readonly master?: string;
+}
+
+export interface Setup {
+  readonly name: string;
+  /** A cluster is started before `work` and stopped after it, so its task processes start cold, as the local runner's do. */
+  use<T>(work: (target: Target) => Promise<T>): Promise<T>;
+}
+
+export function plainSetup(name: string, ...flags: string[]): Setup {
+  return { name, use: (work) => work({ flags }) };
+}
+
+export const INLINE = plainSetup('inline', '--runner', 'inline');
+export const LOCAL = plainSetup('local');
+
+export function givenCluster(master: string): Setup {
+  return { name: `the cluster at ${master}`, use: (work) => work({ flags: ['--master', master], master }) };
+}
+
+export function clusterName(workers: number, memoryBytes: number): string {
+  return `${workers} ${workers === 1 ? 'worker' : 'workers'} at ${formatBytes(memoryBytes)}`;
+}
+
+export function cluster(workers: number, memoryBytes: number): Setup {
+  return {
+    name: clusterName(workers, memoryBytes),
+    use: (work) =>
+      withScratchFolder(async (folder) => {
+        const token = randomBytes(16).toString('hex');
+        const { daemons, stop } = await launchCluster({
+          folder,
+          workers,
+          memoryBytes,
+          token,
+          listen: '127.0.0.1:0',
+          detached: false,
+        });
+        const master = daemons[0].address;
+        const env = { TROUPE_TOKEN: token, TROUPE_TLS: '' };
+        return work({ flags: ['--master', master], master, env, daemons: daemons.map(({ pid }) => pid) }).finally(stop);
+      }),
+  };
+}
+
+/** Times a command that runs jobs. */
+export async function measureTroupe(target: Target, ...args: string[]): Promise<Sample & { jobs: JobSummary[] }> {
+  const { stdout, ...sample } = await measureProcess(
+    [...TROUPE, ...args, ...target.flags, '--quiet', '--json'],
+    target,
+  );
+  const { counters, jobs }: { counters: Counters; jobs: JobSummary[] } = JSON.parse(stdout);
+  return {
+    ...sample,
+    jobs,
+    shuffledBytes: counters[COUNTER.shuffledBytes] ?? 0,
+    spilledBytes: counters[COUNTER.spilledBytes],
+  };
+}

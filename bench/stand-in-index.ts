@@ -1,0 +1,60 @@
+import { createWriteStream, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { readRecords } from '../framework/input/read-records.js';
+import { titleRecords } from '../jobs/casting/tables.js';
+import { castingProgram, findDumps } from '../search/dumps.js';
+import type { ModelFiles } from '../search/encoders/model-files.js';
+import { INDEX_FILE } from '../search/index/casting-index.js';
+import { writeIndex } from '../search/index/write-index.js';
+import { Random } from './generator/random.js';
+import { embed, vectorsIn, writeSample } from './sections/embedding.js';
+import { measureTroupe } from './setups.js';
+import { dumpsOf, type Suite } from './suite.js';
+
+/**
+ * An index of full size, made in a minute. Embedding every plot would take half an hour at the paper's scale,
+ * so a sample is embedded, and each plot gets a blend of two of the sample's vectors.
+ */
+export async function writeStandInIndex(
+  suite: Suite,
+  plots: Map<string, string>,
+  model: ModelFiles,
+  folder: string,
+): Promise<void> {
+  const tables = join(folder, 'tables');
+  const inputs = Object.entries(findDumps(await dumpsOf(suite))).map(([tag, [path]]) => `${tag}=${path}`);
+  await measureTroupe(
+    { flags: [] },
+    'run',
+    castingProgram('index-tables'),
+    '--param',
+    'encoder=none',
+    '--output',
+    tables,
+    '--input',
+    ...inputs,
+  );
+  writeSample(join(tables, 'sample'), plots, suite.scale / 4);
+  await embed(join(tables, 'sample'), model, join(tables, 'embedded'));
+  const sample = await vectorsIn(join(tables, 'embedded'));
+  const films: string[] = [];
+  await readRecords(join(tables, 'titles'), titleRecords, ({ key }) => plots.has(key) && films.push(key));
+  const random = new Random(suite.inputs.seed);
+  await pipeline(
+    function* () {
+      for (const film of films) {
+        const [a, b, share] = [random.pick(sample), random.pick(sample), random.next()];
+        const blend = a.map((value, i) => share * value + (1 - share) * b[i]);
+        const length = Math.sqrt(blend.reduce((sum, value) => sum + value * value, 0));
+        yield `${JSON.stringify(film)}\t{"$bytes":"${Buffer.from(blend.map((value) => value / length).buffer).toString('base64')}"}\n`;
+      }
+    },
+    createWriteStream(join(tables, 'vectors')),
+  );
+  await writeIndex((name) => join(tables, name), join(folder, INDEX_FILE), 'minilm', {
+    folder: model.folder,
+    bytes: model.bytes,
+  });
+  rmSync(tables, { recursive: true });
+}
