@@ -1,6 +1,6 @@
 // Memory of a process with all its descendants. Linux only: elsewhere it reads as zero.
 import { readdirSync, readFileSync } from 'node:fs';
-import { anonymousBytes } from '../framework/worker/memory-guard.js';
+import { anonymousBytes } from '../framework/worker/process-memory.js';
 
 export function childrenOf(pid: number): number[] {
   try {

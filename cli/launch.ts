@@ -11,6 +11,9 @@ import { SETTING_VARIABLES } from './settings.js';
 
 const MAIN = fileURLToPath(new URL('./main.js', import.meta.url));
 
+/** A daemon that has not stopped by then is killed. */
+export const STOP_TIMEOUT_MS = 10_000;
+
 export interface LaunchOptions {
   /** Gets a state folder and a log for each daemon. */
   readonly folder: string;
@@ -116,5 +119,6 @@ function launch(
 function terminate(child: ChildProcess): Promise<void> {
   if (child.exitCode !== null || child.signalCode !== null) return Promise.resolve();
   child.kill('SIGINT');
-  return new Promise((resolve) => child.once('exit', () => resolve()));
+  const timer = setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS);
+  return new Promise<void>((resolve) => child.once('exit', () => resolve())).finally(() => clearTimeout(timer));
 }

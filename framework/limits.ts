@@ -9,9 +9,9 @@ export const MAX_BUNDLE_BYTES = 32 * MIB;
 /** Records are stored and sent in blocks of about this size. */
 export const BLOCK_BYTES = 256 * KIB;
 export const MAX_REDUCERS = 10_000;
-/** Tasks in one job, which bounds what its master holds. */
-export const MAX_TASKS = 1_000_000;
-export const MAX_SKIPPED_RECORDS = 50_000;
+/** Each of these two keeps a list that travels in one message within the limit of a message. */
+export const MAX_TASKS = 200_000;
+export const MAX_SKIPPED_RECORDS = 10_000;
 /** Distinct counter names in one task. */
 export const MAX_COUNTERS = 1000;
 

@@ -51,6 +51,8 @@ export interface JobPlan {
   output: string;
   overwrite: boolean;
   maxAttempts: number;
+  /** Whether submitting the same plan again takes up this job, as a pipeline that is resumed does. */
+  adoptable: boolean;
   /** How many bad records the whole job may set aside. */
   skipLimit: number;
 }
@@ -132,6 +134,7 @@ export function tooManyBadRecords(limit: number): string {
 /** A line of input, or a reducer's key, that the job failed on and went past. */
 export interface SkippedRecord {
   cause: string;
+  /** Filled in by the scheduler, which keeps a worker's report small. */
   file: string;
   offset: number;
   /** As JSON; empty for a line. */

@@ -3,11 +3,9 @@ import { setTimeout } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import { TroupeError } from '../../framework/errors.js';
 import { defaultClusterFolder, forgetCluster, recordCluster, runningDaemons, stillRuns } from '../cluster-record.js';
-import type { LaunchedDaemon } from '../launch.js';
+import { type LaunchedDaemon, launchCluster, STOP_TIMEOUT_MS } from '../launch.js';
 import { example, integer, jsonOption, memoryOption, slotsOption, WORKER_MEMORY_BYTES } from '../options.js';
 import { printJson, printResult } from '../output/streams.js';
-
-const STOP_TIMEOUT_MS = 15_000;
 
 interface Flags {
   readonly state?: string;
@@ -18,8 +16,7 @@ async function up(flags: Flags & { workers: number; memory?: number; slots?: num
   const folder = resolve(flags.state ?? defaultClusterFolder());
   if (runningDaemons(folder).length > 0)
     throw new TroupeError('usage', 'a cluster is up already; stop it with `troupe cluster down`');
-  const [{ launchCluster }, { ensureToken }, { formatTable }] = await Promise.all([
-    import('../launch.js'),
+  const [{ ensureToken }, { formatTable }] = await Promise.all([
     import('../../node-daemon/rpc/token.js'),
     import('../output/table.js'),
   ]);

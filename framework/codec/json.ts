@@ -1,6 +1,6 @@
 // The JSON of output files. Bytes are {"$bytes":"<base64>"}; a user's own member of that name gains a "$".
 import type { ByteWriter } from './byte-writer.js';
-import { hasOwnProperty, jsonFormOf, mapKey, notAValue, requireDepth, setProperty } from './value-rules.js';
+import { isOwn, jsonFormOf, mapKey, notAValue, requireDepth, setProperty } from './value-rules.js';
 
 const QUOTE = 0x22;
 const DOLLAR = 0x24;
@@ -81,8 +81,7 @@ function writeObject(out: ByteWriter, object: Record<string, unknown>, depth: nu
   const empty = out.length;
   for (const name in object) {
     const member = object[name];
-    if (member !== undefined && hasOwnProperty.call(object, name))
-      writeMember(out, name, member, out.length > empty, depth);
+    if (member !== undefined && isOwn.call(object, name)) writeMember(out, name, member, out.length > empty, depth);
   }
   out.byte(0x7d);
 }

@@ -33,5 +33,5 @@ export function mapKey(key: unknown): string {
   return key;
 }
 
-// biome-ignore lint/suspicious/noShadowRestrictedNames: V8 optimises this call away inside for-in, and not Object.hasOwn.
-export const { hasOwnProperty } = Object.prototype;
+/** V8 optimises a call of this away inside for-in, which it does not for `Object.hasOwn`. */
+export const isOwn = Object.prototype.hasOwnProperty;

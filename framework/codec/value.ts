@@ -2,7 +2,7 @@
 import type { ByteReader } from './byte-reader.js';
 import type { ByteWriter } from './byte-writer.js';
 import { decodeText } from './text.js';
-import { hasOwnProperty, jsonFormOf, mapKey, notAValue, requireDepth, setProperty } from './value-rules.js';
+import { isOwn, jsonFormOf, mapKey, notAValue, requireDepth, setProperty } from './value-rules.js';
 
 const NULL = 0;
 const FALSE = 1;
@@ -107,7 +107,7 @@ function writeComposite(out: ByteWriter, value: object, depth: number): void {
   out.byte(OBJECT);
   for (const name in value) {
     const member = (value as Record<string, unknown>)[name];
-    if (member === undefined || !hasOwnProperty.call(value, name)) continue;
+    if (member === undefined || !isOwn.call(value, name)) continue;
     writeString(out, name);
     writeValue(out, member, depth);
   }

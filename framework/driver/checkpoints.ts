@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { systemCodeOf, TroupeError } from '../errors.js';
 import type { Counters, JobPlan } from '../plan.js';
 import { isAlive, ownerMark } from '../runners/abandoned.js';
+import { COUNTER } from '../task/protocol.js';
 
 const OWNER_PREFIX = 'owner-';
 
@@ -34,10 +35,10 @@ export class Checkpoints {
   }
 
   /** Where a job's output belongs. A job that the pipeline runs twice alike gets two places. */
-  placeOf({ code, inputs, splitBytes, partitions, skipLimit }: JobPlan): string {
+  placeOf({ code, inputs, splitBytes, partitions }: JobPlan): string {
     const { bundleId, jobIndex, params, sides } = code;
     const hash = createHash('sha256')
-      .update(JSON.stringify([bundleId, jobIndex, params, sides, inputs, splitBytes, partitions, skipLimit]))
+      .update(JSON.stringify([bundleId, jobIndex, params, sides, inputs, splitBytes, partitions]))
       .digest('hex')
       .slice(0, 24);
     const use = (this.uses.get(hash) ?? 0) + 1;
@@ -45,10 +46,11 @@ export class Checkpoints {
     return join(this.folder, `${hash}-${use}`);
   }
 
-  /** The counters of the job that finished at a place, if one did. */
-  async countersAt(place: string): Promise<Counters | undefined> {
+  /** The counters of the job that finished at a place, if one did, and skipped no more than is now allowed. */
+  async countersAt(place: string, skipLimit: number): Promise<Counters | undefined> {
     const success = await readFile(join(place, '_SUCCESS'), 'utf8').catch(() => undefined);
-    return success && JSON.parse(success).counters;
+    const counters: Counters | undefined = success && JSON.parse(success).counters;
+    return (counters?.[COUNTER.skippedRecords] ?? 0) <= skipLimit ? counters : undefined;
   }
 
   remove(): Promise<void> {

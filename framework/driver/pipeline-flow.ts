@@ -113,11 +113,11 @@ class PipelineFlow implements Flow {
     };
     const plan = await planFor(this.program, definition, request, this.session.tuning);
     const path = this.checkpoints.placeOf(plan);
-    const counters = await this.checkpoints.countersAt(path);
+    const counters = await this.checkpoints.countersAt(path, plan.skipLimit);
     if (counters) this.session.observer.onPrint(`The job "${definition.name}" is taken from an earlier run.`);
     const summary = counters
       ? { name: definition.name, counters, resumed: true }
-      : await runJob(this.program, { ...plan, output: path }, this.session);
+      : await runJob(this.program, { ...plan, output: path, overwrite: true, adoptable: true }, this.session);
     this.result.jobs.push(summary);
     this.result.places.push(path);
     keep(path);

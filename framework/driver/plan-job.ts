@@ -79,6 +79,7 @@ export async function planJob(
     overwrite: request.overwrite,
     maxAttempts: tuning.maxAttempts ?? DEFAULT_MAX_ATTEMPTS,
     skipLimit: tuning.skipLimit ?? 0,
+    adoptable: false,
   };
 }
 

@@ -52,17 +52,19 @@ async function publish(
   { output, overwrite }: JobRequest,
 ): Promise<JobSummary[]> {
   const staged = await StagedFolder.create(output, overwrite);
+  const moved = new Map<string, string>();
   try {
     await collectSkipped(result, join(staged.path, SKIPPED_FILE));
-    const moved = new Map<string, string>();
+
     for (const [folder, path] of result.outputs) {
       const twin = moved.get(path);
       await (twin ? cp(twin, join(staged.path, folder), { recursive: true }) : rename(path, join(staged.path, folder)));
-      moved.set(path, join(staged.path, folder));
+      moved.set(path, twin ?? join(staged.path, folder));
     }
     await staged.commit({ pipeline: name });
     return result.jobs;
   } catch (error) {
+    for (const [path, movedTo] of moved) await rename(movedTo, path).catch(() => {});
     await staged.discard();
     throw error;
   }

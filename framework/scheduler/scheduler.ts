@@ -117,7 +117,7 @@ export class Scheduler {
           sequence,
           output,
           counters: report.counters,
-          skipped: report.skipped,
+          skipped: report.skipped.map((record) => ({ ...record, file: task.split?.input.file.name ?? '' })),
         });
         break;
       }
@@ -282,12 +282,12 @@ export class Scheduler {
 }
 
 /** Charges a failure to its task, and returns whether the job can go on. */
-function survivesFailure({ job, task, worker }: Attempt, failure: Failure): boolean {
+function survivesFailure({ job, task, worker, assignment }: Attempt, failure: Failure): boolean {
   const { skipLimit, maxAttempts } = job.graph.plan;
   const onRecord =
     (failure.kind === 'job' || failure.kind === 'data') && (failure.file !== '' || failure.record !== '');
   // Only a record that fails a second time is skipped.
-  if (onRecord && skipLimit > 0 && !task.skipsRecords) {
+  if (onRecord && skipLimit > 0 && assignment.skipLimit === 0 && task.kind !== 'inflate') {
     task.skipsRecords = true;
     return true;
   }

@@ -19,19 +19,21 @@ export class CombiningTable {
     private readonly combine: (a: unknown, b: unknown) => unknown,
     private readonly budgetBytes: number,
     private readonly next: Emit<Key, unknown>,
+    private readonly blame: { recordIsBlameless: boolean },
   ) {}
 
   add(key: Key, emitted: unknown): void {
     const { keys, values } = this;
     const value = Number.isFinite(emitted) ? emitted : this.copyOf(emitted);
     const entry = keys.add(key);
+    this.blame.recordIsBlameless = true;
     if (entry < values.length) {
       const combined = this.combine(values[entry], value);
       if (combined === undefined) throw new TypeError('the combiner returned nothing; it must return the merged value');
       values[entry] = combined;
-      if (typeof value === 'number') return;
     } else values.push(value);
     if (keys.bytes + values.length * 16 + this.valueBytes > this.budgetBytes) this.flush();
+    this.blame.recordIsBlameless = false;
   }
 
   flush(): void {

@@ -1,6 +1,6 @@
 import type { Key } from '../api/types.js';
-import { ByteReader } from '../codec/byte-reader.js';
-import { viewOf } from '../codec/byte-writer.js';
+
+import { ByteWriter } from '../codec/byte-writer.js';
 import { compareBytes, readKey } from '../codec/key.js';
 import { readValue } from '../codec/value.js';
 import { TroupeError } from '../errors.js';
@@ -16,12 +16,9 @@ export class Groups {
   values: Values | undefined;
   bytesRead = 0;
   private nextProgressAt = PROGRESS_BYTES;
-  /** The key's bytes stay in their block, which lives as long as this view of it. */
-  private keyView = viewOf(new Uint8Array(0));
-  private keyStart = 0;
-  private keyLength = 0;
+  /** A copy, as its cursor's buffer may be filled anew while the key lasts. */
+  private readonly keyBytes = new ByteWriter();
   private hasValue = false;
-  private readonly reader = new ByteReader();
 
   constructor(
     private readonly merge: Merge,
@@ -36,10 +33,11 @@ export class Groups {
       this.key = this.values = undefined;
       return false;
     }
-    this.key = readKey(this.reader.seek(cursor, cursor.keyStart));
-    this.keyView = cursor.view;
-    this.keyStart = cursor.keyStart;
-    this.keyLength = this.reader.position - cursor.keyStart;
+    const { reader, view, keyStart } = cursor;
+    reader.position = keyStart;
+    this.key = readKey(reader);
+    this.keyBytes.length = 0;
+    this.keyBytes.appendWords(view, keyStart, reader.position);
     this.hasValue = true;
     this.values = new Values(this);
     return true;
@@ -50,13 +48,15 @@ export class Groups {
     const cursor = this.merge.least;
     if (!this.hasValue || cursor === undefined) return undefined;
     beat();
-    const value = readValue(this.reader.seek(cursor, cursor.valueStart));
+    cursor.reader.position = cursor.valueStart;
+    const value = readValue(cursor.reader);
     this.advance();
     return value;
   }
 
   private advance(): void {
-    const { merge, keyLength } = this;
+    const { merge } = this;
+    const { view, length: keyLength } = this.keyBytes;
     merge.advance();
     const cursor = merge.least;
     if (cursor === undefined) {
@@ -65,8 +65,7 @@ export class Groups {
     }
     // A secondary sort key may follow the key, so only the start is compared.
     this.hasValue =
-      cursor.keyLength >= keyLength &&
-      compareBytes(this.keyView, this.keyStart, keyLength, cursor.view, cursor.keyStart, keyLength) === 0;
+      cursor.keyLength >= keyLength && compareBytes(view, 0, keyLength, cursor.view, cursor.keyStart, keyLength) === 0;
     this.bytesRead += cursor.end - cursor.start;
     if (this.bytesRead < this.nextProgressAt) return;
     this.nextProgressAt = this.bytesRead + PROGRESS_BYTES;

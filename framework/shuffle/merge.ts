@@ -1,51 +1,69 @@
 import { compareBytes } from '../codec/key.js';
-import { type Blocks, type Run, RunCursor, type RunWriter } from './run.js';
+import { type Blocks, type Run, RunCursor, type RunWriter, readingBytes, runOf } from './run.js';
 
 /** A streaming k-way merge. Equal keys come in the order of their runs, so the whole shuffle is stable. */
 export class Merge {
+  /** The cursor at the least record; undefined at the end. */
+  least: RunCursor | undefined;
   private readonly cursors: RunCursor[];
   /** A binary heap of the cursors that have records left. */
   private readonly heap: RunCursor[];
-  private readonly totalBlocks: number;
+  /** The next least, once the same cursor has been least twice: it then often is for long, as when the input is sorted. */
+  private runnerUp: RunCursor | undefined;
 
   constructor(blocks: Blocks, runs: readonly Run[]) {
     this.cursors = runs.map((run, rank) => new RunCursor(blocks, run, rank));
-    this.totalBlocks = runs.reduce((total, run) => total + run.blocks, 0);
     this.heap = this.cursors.filter((cursor) => cursor.next());
     for (let parent = (this.heap.length >> 1) - 1; parent >= 0; parent--) this.sink(parent);
-  }
-
-  /** The cursor at the least record; undefined at the end. */
-  get least(): RunCursor | undefined {
-    return this.heap.length > 0 ? this.heap[0] : undefined;
+    this.least = this.heap.at(0);
   }
 
   get fraction(): number {
-    const opened = this.cursors.reduce((total, cursor) => total + cursor.blocksRead, 0);
-    return this.totalBlocks === 0 ? 1 : (opened - this.heap.length) / this.totalBlocks;
+    const sum = (bytesOf: (cursor: RunCursor) => number): number =>
+      this.cursors.reduce((total, cursor) => total + bytesOf(cursor), 0);
+    return (
+      1 -
+      sum((cursor) => cursor.bytesLeft) /
+        Math.max(
+          1,
+          sum(({ run }) => run.end - run.start),
+        )
+    );
   }
 
   advance(): void {
-    const { heap } = this;
-    if (!heap[0].next()) {
+    const { heap, runnerUp } = this;
+    const cursor = heap[0];
+    if (cursor.next()) {
+      if (heap.length === 1 || (runnerUp !== undefined && precedes(cursor, runnerUp))) return;
+    } else {
       const last = heap.pop() as RunCursor;
-      if (heap.length === 0) return;
+      if (heap.length === 0) {
+        this.least = undefined;
+        return;
+      }
       heap[0] = last;
     }
-    this.sink(0);
+    this.runnerUp = this.sink(0);
+    this.least = heap[0];
   }
 
-  private sink(from: number): void {
+  /** Returns the cursor's lesser child if it stays where it is. */
+  private sink(from: number): RunCursor | undefined {
     const { heap } = this;
     const cursor = heap[from];
     let place = from;
     for (let child = 2 * place + 1; child < heap.length; child = 2 * place + 1) {
       if (child + 1 < heap.length && precedes(heap[child + 1], heap[child])) child++;
-      if (precedes(cursor, heap[child])) break;
+      if (precedes(cursor, heap[child])) {
+        if (place === from) return heap[child];
+        break;
+      }
       heap[place] = heap[child];
       place = child;
     }
     heap[place] = cursor;
+    return undefined;
   }
 }
 
@@ -54,30 +72,38 @@ function precedes(a: RunCursor, b: RunCursor): boolean {
   return order < 0 || (order === 0 && a.rank < b.rank);
 }
 
-/** Merges neighbouring runs into longer ones until at most `fanIn` are left. It yields now and then. */
+/** Merges neighbouring runs into longer ones until they can all be read at once within a budget. It yields now and then. */
 export function* narrow(
   blocks: Blocks,
   writer: RunWriter,
   runs: readonly Run[],
-  fanIn: number,
+  budgetBytes: number,
 ): Generator<void, readonly Run[]> {
-  let left = runs;
-  while (left.length > fanIn) {
+  for (let left = runs; ; ) {
+    let excess = left.reduce((total, run) => total + readingBytes(run), -budgetBytes);
+    if (excess <= 0 || left.length <= 2) return left;
     const merged: Run[] = [];
     let at = 0;
     // Rewrites no more runs than it must.
-    for (let excess = left.length - fanIn; excess > 0 && at < left.length - 1; ) {
-      const group = left.slice(at, at + Math.min(fanIn, excess + 1));
-      const merge = new Merge(blocks, group);
+    while (excess > 0 && at < left.length - 1) {
+      const from = at;
+      let bytes = readingBytes(left[at++]);
+      do bytes += readingBytes(left[at++]);
+      while (
+        at < left.length &&
+        bytes - readingBytes(left[from]) < excess &&
+        bytes + readingBytes(left[at]) <= budgetBytes
+      );
+      const merge = new Merge(blocks, left.slice(from, at));
       writer.begin({ lifetime: 'attempt', spill: true });
       while (copySome(merge, writer)) yield;
-      merged.push(writer.end());
-      at += group.length;
-      excess -= group.length - 1;
+      writer.endRun();
+      const run = runOf(writer.end(), 0);
+      merged.push(run);
+      excess -= bytes - readingBytes(run);
     }
     left = [...merged, ...left.slice(at)];
   }
-  return left;
 }
 
 function copySome(merge: Merge, writer: RunWriter): boolean {

@@ -1,15 +1,38 @@
-// A run is a sorted sequence of records, cut into blocks. Buffers, spills, fetches and merges all deal in runs.
+// A run is a sorted sequence of records: a range of a stream of bytes. Spills, fetches and merges all deal in runs.
+// It is made of frames, each its size, whole records, and their checksum.
 import { crc32 } from 'node:zlib';
 import { ByteReader } from '../codec/byte-reader.js';
-import { ByteWriter, viewOf } from '../codec/byte-writer.js';
+import { ByteWriter } from '../codec/byte-writer.js';
 import { BLOCK_BYTES } from '../limits.js';
 
+const SIZE_BYTES = 4;
 const CHECKSUM_BYTES = 4;
+/** Lets decoders read a few words at once at the very end of a frame. */
+const SLACK_BYTES = 16;
 
 export interface Run {
-  readonly id: string;
-  readonly blocks: number;
-  readonly bytes: number;
+  readonly stream: string;
+  readonly start: number;
+  readonly end: number;
+  /** No frame is larger. */
+  readonly widest: number;
+}
+
+/** A stream with a run for each partition, one after another. */
+export interface Spill {
+  readonly stream: string;
+  /** Where each partition's run ends. */
+  readonly ends: ArrayLike<number>;
+  readonly widest: number;
+}
+
+export function runOf({ stream, ends, widest }: Spill, partition: number): Run {
+  return { stream, start: partition === 0 ? 0 : ends[partition - 1], end: ends[partition], widest };
+}
+
+/** The memory that reading a run takes. */
+export function readingBytes({ start, end, widest }: Run): number {
+  return Math.min(end - start, Math.max(widest, BLOCK_BYTES));
 }
 
 export interface BlockPlacement {
@@ -19,26 +42,30 @@ export interface BlockPlacement {
   readonly spill: boolean;
 }
 
-/** Where a task keeps its runs. It is synchronous, because `emit` and a reducer's iterator are. */
+/** Where a task keeps its streams. It is synchronous, because `emit` and a reducer's iterator are. */
 export interface Blocks {
-  /** Copies `block` to the end of a run. */
-  write(run: string, block: Buffer, placement: BlockPlacement): void;
-  read(run: string, index: number): Buffer;
+  /** Copies a block of at most `BLOCK_BYTES` to the end of a stream. */
+  write(stream: string, block: Buffer, placement: BlockPlacement): void;
+  /** Reads from an offset to at most the end of its block, and returns how much. 0 means that the block is gone. */
+  read(stream: string, offset: number, into: Buffer): number;
 }
 
 export class DamagedRunError extends Error {
-  constructor(readonly run: string) {
-    super(`a block of the run ${run} is missing or fails its checksum`);
+  constructor(readonly stream: string) {
+    super(`a block of ${stream} is missing or fails its checksum`);
   }
 }
 
-/** Writes one run after another. */
+/** Writes one stream after another. */
 export class RunWriter {
-  private readonly block = new ByteWriter(2 * BLOCK_BYTES);
-  private runs = 0;
-  private written = 0;
-  private writtenBytes = 0;
+  private readonly block = new ByteWriter(BLOCK_BYTES);
+  private streams = 0;
   private placement: BlockPlacement = { lifetime: 'job', spill: false };
+  private flushed = 0;
+  /** Where the open frame starts in the block, or -1. */
+  private frame = -1;
+  private widest = 0;
+  private ends: number[] = [];
 
   constructor(
     private readonly blocks: Blocks,
@@ -47,62 +74,90 @@ export class RunWriter {
 
   begin(placement: BlockPlacement): void {
     this.placement = placement;
-    this.runs++;
-    this.written = this.writtenBytes = 0;
+    this.streams++;
+    this.flushed = this.widest = 0;
+    this.ends = [];
   }
 
   /** Adds one whole encoded record. */
   add(source: DataView, start: number, end: number): void {
-    this.block.appendWords(source, start, end);
-    if (this.block.length >= BLOCK_BYTES) this.flush();
+    const { block } = this;
+    if (block.length + end - start > BLOCK_BYTES - SIZE_BYTES - CHECKSUM_BYTES) this.flush();
+    if (this.frame === -1) {
+      this.frame = block.length;
+      block.length += SIZE_BYTES;
+    }
+    block.appendWords(source, start, end);
   }
 
-  end(): Run {
-    if (this.block.length > 0) this.flush();
-    return { id: this.id, blocks: this.written, bytes: this.writtenBytes };
+  endRun(): void {
+    this.endFrame();
+    this.ends.push(this.flushed + this.block.length);
   }
 
-  private get id(): string {
-    return `${this.prefix}${this.runs}`;
+  end(): Spill {
+    this.flush();
+    return { stream: this.prefix + this.streams, ends: this.ends, widest: this.widest };
   }
 
+  private endFrame(): void {
+    const { block, frame } = this;
+    if (frame === -1) return;
+    block.reserve(CHECKSUM_BYTES);
+    const size = block.length + CHECKSUM_BYTES - frame;
+    block.view.setUint32(frame, size, true);
+    block.view.setUint32(block.length, crc32(block.bytes.subarray(frame, block.length)), true);
+    block.length += CHECKSUM_BYTES;
+    this.widest = Math.max(this.widest, size);
+    this.frame = -1;
+  }
+
+  /** A record that is larger than a block goes in several, so that workers handle buffers of one size only. */
   private flush(): void {
     const { block } = this;
-    const checksum = crc32(block.written());
-    block.reserve(CHECKSUM_BYTES);
-    block.view.setUint32(block.length, checksum, true);
-    block.length += CHECKSUM_BYTES;
-    this.blocks.write(this.id, block.written(), this.placement);
-    this.writtenBytes += block.length;
+    this.endFrame();
+    for (let at = 0; at < block.length; at += BLOCK_BYTES) {
+      this.blocks.write(
+        this.prefix + this.streams,
+        block.bytes.subarray(at, Math.min(block.length, at + BLOCK_BYTES)),
+        this.placement,
+      );
+    }
+    this.flushed += block.length;
     block.length = 0;
-    this.written++;
   }
 }
 
-const NO_BYTES = Buffer.alloc(0);
-
-/** Walks a run's records, holding one block. A record is a sized key, then a sized value. */
+/** Walks a run's records, a frame at a time in one buffer. A record is a sized key, then a sized value. */
 export class RunCursor {
-  bytes: Buffer = NO_BYTES;
-  view = viewOf(NO_BYTES);
+  readonly reader: ByteReader;
+  readonly view: DataView;
   start = 0;
   keyStart = 0;
   keyLength = 0;
   valueStart = 0;
   end = 0;
-  blocksRead = 0;
+  /** Where the next frame starts in the stream. */
+  private offset: number;
   private limit = 0;
-  private readonly reader = new ByteReader();
 
   /** `rank` breaks ties between runs. */
   constructor(
     private readonly blocks: Blocks,
-    private readonly run: Run,
+    readonly run: Run,
     readonly rank: number,
-  ) {}
+  ) {
+    this.reader = new ByteReader(Buffer.allocUnsafe(readingBytes(run) + SLACK_BYTES));
+    this.view = this.reader.view;
+    this.offset = run.start;
+  }
+
+  get bytesLeft(): number {
+    return this.run.end - this.offset + this.limit - this.end;
+  }
 
   next(): boolean {
-    if (this.end >= this.limit && !this.loadBlock()) return false;
+    if (this.end >= this.limit && !this.loadFrame()) return false;
     const { reader } = this;
     reader.position = this.start = this.end;
     this.keyLength = reader.varint();
@@ -114,18 +169,24 @@ export class RunCursor {
     return true;
   }
 
-  private loadBlock(): boolean {
-    if (this.blocksRead === this.run.blocks) return false;
-    const bytes = this.blocks.read(this.run.id, this.blocksRead);
-    const limit = bytes.length - CHECKSUM_BYTES;
-    // Nothing has moved yet, so a reducer that catches this meets it again.
-    if (limit <= 0 || crc32(bytes.subarray(0, limit)) !== bytes.readUInt32LE(limit))
-      throw new DamagedRunError(this.run.id);
-    this.blocksRead++;
+  /** If this throws it has not moved, so a reducer that catches the error meets it again. */
+  private loadFrame(): boolean {
+    const { run, offset, view } = this;
+    const { bytes } = this.reader;
+    if (offset === run.end) return false;
+    const room = Math.min(run.end - offset, bytes.length - SLACK_BYTES);
+    let size = SIZE_BYTES;
+    for (let filled = 0; filled < size; size = filled < SIZE_BYTES ? size : view.getUint32(0, true)) {
+      const count = size > room ? 0 : this.blocks.read(run.stream, offset + filled, bytes.subarray(filled, room));
+      if (count === 0) throw new DamagedRunError(run.stream);
+      filled += count;
+    }
+    const limit = size - CHECKSUM_BYTES;
+    if (limit <= SIZE_BYTES || crc32(bytes.subarray(0, limit)) !== view.getUint32(limit, true))
+      throw new DamagedRunError(run.stream);
+    this.offset += size;
     this.limit = limit;
-    this.bytes = this.reader.bytes = bytes;
-    this.view = viewOf(bytes);
-    this.end = 0;
+    this.end = SIZE_BYTES;
     return true;
   }
 }

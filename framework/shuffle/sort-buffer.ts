@@ -4,15 +4,11 @@ import { hashKey, writeKey } from '../codec/key.js';
 import { writeValue } from '../codec/value.js';
 import { formatBytes, KIB, MAX_RECORD_BYTES } from '../limits.js';
 import { RadixSorter } from './radix-sort.js';
-import type { BlockPlacement, Run, RunWriter } from './run.js';
+import type { BlockPlacement, RunWriter, Spill } from './run.js';
 
 /** What a record takes in the columns below and in the sorter. */
 const RECORD_OVERHEAD_BYTES = 30;
 const SMALLEST_RECORD_BYTES = 5;
-
-export interface PartitionRun extends Run {
-  readonly partition: number;
-}
 
 /**
  * Encoded records waiting to be sorted, within a budget of bytes. Its arrays are as large as the budget
@@ -73,24 +69,23 @@ export class SortBuffer {
     this.bounds[++this.count] = out.length;
   }
 
-  /** Writes a sorted run for each partition that has records, and empties the buffer. */
-  drain(writer: RunWriter, partitions: number, placement: BlockPlacement): PartitionRun[] {
+  /** Writes a sorted run for each partition, and empties the buffer. */
+  drain(writer: RunWriter, partitions: number, placement: BlockPlacement): Spill {
     const { out, order, bounds } = this;
     const ends = this.groupByPartition(partitions);
     // The sorter reads four bytes at a time, so up to three past the last key.
     out.reserve(4);
     const keys = { view: out.view, starts: this.keyStarts, lengths: this.keyLengths };
-    const runs: PartitionRun[] = [];
+    writer.begin(placement);
     for (let partition = 0, from = 0; partition < partitions; from = ends[partition++]) {
       const to = ends[partition];
-      if (from === to) continue;
+
       this.sorter.sort(keys, order, from, to);
-      writer.begin(placement);
       for (let i = from; i < to; i++) writer.add(keys.view, bounds[order[i]], bounds[order[i] + 1]);
-      runs.push({ ...writer.end(), partition });
+      writer.endRun();
     }
     this.count = 0;
-    return runs;
+    return writer.end();
   }
 
   /** Fills `order` by partition, and returns where each partition ends in it. */

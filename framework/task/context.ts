@@ -13,6 +13,8 @@ const REPORT_INTERVAL_MS = 100;
 export class TaskContext {
   /** The record that the task was at when it failed. */
   place: Partial<Pick<Failure, 'record' | 'file' | 'offset'>> = {};
+  /** True while the combiner's table works on values from many records, and so after an error from there. */
+  recordIsBlameless = false;
   private readonly counts = new Map<string, { total: number }>();
   private fraction = 0;
   private statusText = '';
@@ -38,7 +40,7 @@ export class TaskContext {
       count: (name, by = 1) => {
         if (!Number.isFinite(by)) throw new TypeError(`the counter "${name}" cannot grow by ${describe(by)}`);
         (this.counts.get(name) ?? this.newCounter(name)).total += by;
-        this.skipper?.noteEffect();
+
         beat();
       },
       status: (text) => {

@@ -11,8 +11,8 @@ import type {
 } from '../api/definition.js';
 import { TroupeError } from '../errors.js';
 import { tooManyBadRecords } from '../plan.js';
+import type { Spill } from '../shuffle/run.js';
 import { DamagedRunError } from '../shuffle/run.js';
-import type { PartitionRun } from '../shuffle/sort-buffer.js';
 import { TaskContext } from './context.js';
 import { failureFrom } from './failure.js';
 import { inflate } from './inflate.js';
@@ -41,10 +41,10 @@ export async function executeTask(local: LocalTask, host: TaskHost): Promise<Tas
     const context = new TaskContext(host, skipper);
     try {
       keepSidesOf(local.liveJobs);
-      let runs: PartitionRun[] = [];
+      let spills: Spill[] = [];
       if (kind === 'inflate' && split) await inflate(local, split, context);
       else
-        runs = await runStep(
+        spills = await runStep(
           { ...local, runPrefix: `${local.runPrefix}.${pass}` },
           await definitionFor(local),
           context,
@@ -52,11 +52,11 @@ export async function executeTask(local: LocalTask, host: TaskHost): Promise<Tas
       if (skipper?.needsAnotherPass()) continue;
       const skipped = skipper?.skipped() ?? [];
       if (skipped.length > 0) context.count(COUNTER.skippedRecords, skipped.length);
-      return { ok: true, counters: context.counters(), runs, skipped };
+      return { ok: true, counters: context.counters(), spills, skipped };
     } catch (error) {
       const failure = { ...failureFrom(error, local.bundlePath), ...context.place };
       if (skipper?.full) failure.message = `${tooManyBadRecords(skipLimit)}; the next is: ${failure.message}`;
-      return { ok: false, failure, damagedRun: error instanceof DamagedRunError ? error.run : undefined };
+      return { ok: false, failure, damagedStream: error instanceof DamagedRunError ? error.stream : undefined };
     }
   }
 }
@@ -71,7 +71,7 @@ async function definitionFor({ bundlePath, assignment }: LocalTask): Promise<Job
   );
 }
 
-async function runStep(local: LocalTask, job: JobDefinition, context: TaskContext): Promise<PartitionRun[]> {
+async function runStep(local: LocalTask, job: JobDefinition, context: TaskContext): Promise<Spill[]> {
   const { jobId, code, split, step: stepIndex } = local.assignment;
   const step = job.steps[stepIndex];
   const params = JSON.parse(code.params);
@@ -80,7 +80,7 @@ async function runStep(local: LocalTask, job: JobDefinition, context: TaskContex
 
   const sink = sinkFor(local, job, newTask(), context);
   try {
-    const links = chain(step, context.skipper?.watching(sink.emit) ?? sink.emit, newTask);
+    const links = chain(step, sink.emit, newTask);
     // A function is set up before anything can emit to it, and finishes after all that could.
     for (const { hooks, emit, task } of links.toReversed()) task.state = await hooks.setup?.(emit, task);
     const { emit, task } = links[0];

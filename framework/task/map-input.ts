@@ -31,11 +31,12 @@ export async function feedSplit(
     try {
       return reader.readChunk(visiting);
     } catch (error) {
+      if (context.recordIsBlameless) throw error;
       const { offset, text } = reader.failedLine();
       const place = { file: file.name, offset: inputOffset + offset };
       context.place = { ...place, record: text };
       if (!skipper || !reader.skipLine()) throw error;
-      skipper.setAside(offset, error, { ...place, key: '' });
+      skipper.setAside(offset, error, { offset: place.offset, key: '' });
       context.place = {};
       return true;
     }
@@ -53,11 +54,8 @@ export async function feedSplit(
 }
 
 function skipping(visit: Visit, skipper: Skipper, reader: SplitReader, passedOver: { records: number }): Visit {
-  // What the setup hook emitted is not the first record's doing.
-  skipper.end();
   return (record) => {
-    if (skipper.begin(reader.lineOffset)) visit(record);
-    else passedOver.records++;
-    skipper.end();
+    if (skipper.isBad(reader.lineOffset)) passedOver.records++;
+    else visit(record);
   };
 }

@@ -1,7 +1,6 @@
 // Between the task executor and whatever hosts it.
 import type { Assignment, Counters, Failure, Piece, SkippedRecord } from '../plan.js';
-import type { Blocks, Run } from '../shuffle/run.js';
-import type { PartitionRun } from '../shuffle/sort-buffer.js';
+import type { Blocks, Run, Spill } from '../shuffle/run.js';
 
 /** An assignment whose code and data are all on this machine. */
 export interface LocalTask {
@@ -36,10 +35,10 @@ export type TaskOutcome =
   | {
       readonly ok: true;
       readonly counters: Counters;
-      readonly runs: readonly PartitionRun[];
+      readonly spills: readonly Spill[];
       readonly skipped: SkippedRecord[];
     }
-  | { readonly ok: false; readonly failure: Failure; readonly damagedRun?: string };
+  | { readonly ok: false; readonly failure: Failure; readonly damagedStream?: string };
 
 /** The counters that the runtime keeps. A job's own may not start with `troupe.`. */
 export const COUNTER = {

@@ -1,6 +1,6 @@
 import type { Key } from '../api/types.js';
 import { describe } from '../codec/describe.js';
-import { BLOCK_BYTES } from '../limits.js';
+
 import { beat } from '../pulse.js';
 import { Groups } from '../shuffle/groups.js';
 import { Merge, narrow } from '../shuffle/merge.js';
@@ -9,7 +9,6 @@ import type { TaskContext } from './context.js';
 import type { LocalTask } from './protocol.js';
 import type { Skipper } from './skipper.js';
 
-const MIN_FAN_IN = 8;
 const KEYS_BETWEEN_REPORTS = 256;
 
 type Visit = (key: Key, values: Iterable<unknown>) => void;
@@ -19,27 +18,29 @@ export async function feedGroups(task: LocalTask, visit: Visit, context: TaskCon
   const merge = new Merge(context.host, await fewEnoughRuns(task, context));
   const report = (): void => context.progress(merge.fraction);
   const groups = new Groups(merge, report);
-  const visiting = context.skipper ? skipping(visit, context.skipper) : visit;
+  const visiting = context.skipper ? skipping(visit, context.skipper, context) : visit;
   try {
     while (visitSome(groups, visiting)) {
       report();
       await context.host.settle();
     }
   } catch (error) {
-    if (groups.key !== undefined) context.place = { record: `the key ${describe(groups.key)}` };
+    if (groups.key !== undefined && !context.recordIsBlameless)
+      context.place = { record: `the key ${describe(groups.key)}` };
     throw error;
   }
 }
 
 /** A key goes by its place in the partition, which is the same in every pass. */
-function skipping(visit: Visit, skipper: Skipper): Visit {
+function skipping(visit: Visit, skipper: Skipper, context: TaskContext): Visit {
   let place = 0;
   return (key, values) => {
-    if (!skipper.begin(++place)) return;
+    if (skipper.isBad(++place)) return;
     try {
       visit(key, values);
     } catch (error) {
-      skipper.setAside(place, error, { file: '', offset: 0, key: JSON.stringify(key) });
+      if (context.recordIsBlameless) throw error;
+      skipper.setAside(place, error, { offset: 0, key: JSON.stringify(key) });
     }
   };
 }
@@ -53,15 +54,13 @@ function visitSome(groups: Groups, visit: Visit): boolean {
   return true;
 }
 
-/** A merge holds a block of each run, so the buffer bounds how many it can take at once. */
+/** A merge holds a frame of each run, so the buffer bounds how many it can take at once. */
 async function fewEnoughRuns(
   { runPrefix, runs, bufferBytes }: LocalTask,
   context: TaskContext,
 ): Promise<readonly Run[]> {
-  const fanIn = Math.max(MIN_FAN_IN, Math.floor(bufferBytes / BLOCK_BYTES));
-  if (runs.length <= fanIn) return runs;
   const { host } = context;
-  const passes = narrow(host, new RunWriter(host, `${runPrefix}/merged`), runs, fanIn);
+  const passes = narrow(host, new RunWriter(host, `${runPrefix}/merged`), runs, bufferBytes);
   for (;;) {
     const pass = passes.next();
     if (pass.done) return pass.value;

@@ -3,8 +3,9 @@ import type { Key, ShuffleOptions } from '../api/types.js';
 import { describe } from '../codec/describe.js';
 import { beat } from '../pulse.js';
 import { CombiningTable } from '../shuffle/combining-table.js';
+import type { Spill } from '../shuffle/run.js';
 import { RunWriter } from '../shuffle/run.js';
-import { type PartitionRun, SortBuffer } from '../shuffle/sort-buffer.js';
+import { SortBuffer } from '../shuffle/sort-buffer.js';
 import type { TaskContext } from './context.js';
 import { COUNTER, type LocalTask } from './protocol.js';
 import { lateEmit, type Sink } from './sink.js';
@@ -28,13 +29,13 @@ export function shuffleSink(
   const { partitions } = assignment;
   const buffer = emptyBuffer(bufferBytes);
   const writer = new RunWriter(context.host, `${runPrefix}/out`);
-  const runs: PartitionRun[] = [];
+  const spills: Spill[] = [];
   let closed = false;
 
   const drain = (spill: boolean): void => {
     context.count(COUNTER.shuffledRecords, buffer.count);
     context.count(COUNTER.shuffledBytes, buffer.recordBytes);
-    runs.push(...buffer.drain(writer, partitions, { lifetime: 'job', spill }));
+    if (buffer.count > 0) spills.push(buffer.drain(writer, partitions, { lifetime: 'job', spill }));
   };
   const partitionOf = (key: Key): number => {
     if (partition === undefined) return -1;
@@ -56,7 +57,7 @@ export function shuffleSink(
     buffer.add(key, sortKeyOf(key, value), value, partitionOf(key), partitions);
     if (buffer.full) drain(true);
   };
-  const table = combine && new CombiningTable(combine, bufferBytes, store);
+  const table = combine && new CombiningTable(combine, bufferBytes, store, context);
 
   return {
     emit: table
@@ -68,8 +69,8 @@ export function shuffleSink(
       : store,
     finish() {
       table?.flush();
-      drain(runs.length > 0);
-      return runs;
+      drain(spills.length > 0);
+      return spills;
     },
     close() {
       closed = true;

@@ -1,62 +1,39 @@
-import type { ErasedEmit } from '../api/definition.js';
 import { shorten } from '../codec/describe.js';
 import { isTroupeError, messageOf, systemCodeOf } from '../errors.js';
 import type { SkippedRecord } from '../plan.js';
 import { DamagedRunError } from '../shuffle/run.js';
 
 /**
- * Sets bad records aside, leaving no trace of them. What a record emitted or counted before it failed cannot be
- * taken back, so the task then runs again, and passes over the records that are known to be bad.
+ * Sets bad records aside, leaving no trace of them. What a record did before it failed cannot be taken back, so one
+ * pass of the task finds them, and another passes over them.
  */
 export class Skipper {
   /** Set when a bad record was met past the limit. */
   full = false;
   private readonly bad = new Map<number, SkippedRecord>();
-  private recordHadEffect = false;
-  private tainted = false;
+  private knownAtStart = 0;
 
   constructor(private readonly limit: number) {}
 
-  /** Returns whether the record at a place is to be visited. */
-  begin(place: number): boolean {
-    this.recordHadEffect = false;
-    return !this.bad.has(place);
-  }
-
-  /** Between records, as the next may fail before it is visited. */
-  end(): void {
-    this.recordHadEffect = false;
-  }
-
-  noteEffect(): void {
-    this.recordHadEffect = true;
-  }
-
-  watching(emit: ErasedEmit): ErasedEmit {
-    return (key, value) => {
-      this.recordHadEffect = true;
-      emit(key, value);
-    };
+  isBad(place: number): boolean {
+    return this.bad.has(place);
   }
 
   /** Throws the error again if it is not the record's fault, or is one too many. */
-  setAside(place: number, error: unknown, where: Omit<SkippedRecord, 'cause'>): void {
+  setAside(place: number, error: unknown, { offset, key }: Pick<SkippedRecord, 'offset' | 'key'>): void {
     const ours = isTroupeError(error)
       ? error.code !== 'data'
       : error instanceof DamagedRunError || systemCodeOf(error) === 'ENOSPC';
     if (ours) throw error;
     this.full = !this.bad.has(place) && this.bad.size === this.limit;
     if (this.full) throw error;
-    this.bad.set(place, { ...where, key: shorten(where.key), cause: shorten(messageOf(error)) });
-    this.tainted ||= this.recordHadEffect;
-    this.recordHadEffect = false;
+    this.bad.set(place, { file: '', offset, key: shorten(key), cause: shorten(messageOf(error)) });
   }
 
   needsAnotherPass(): boolean {
-    if (!this.tainted) return false;
-    this.tainted = false;
-
-    return true;
+    const found = this.bad.size > this.knownAtStart;
+    this.knownAtStart = this.bad.size;
+    return found;
   }
 
   skipped(): SkippedRecord[] {

@@ -21,6 +21,8 @@ export interface Budget {
   /** For the worker's own process, with the blocks that it keeps in memory. */
   readonly hostBytes: number;
   readonly storeBytes: number;
+  /** For a task process, all told. */
+  readonly slotBytes: number;
   /** For each of a task's sort buffer, combiner table and merge. */
   readonly bufferBytes: number;
   /** For the two generations of a task's JavaScript heap. The young one takes three times its size. */
@@ -40,7 +42,7 @@ export function budgetOf(memoryBytes: number, slots?: number): Budget {
   const hostBytes = HOST_BYTES + storeBytes;
   const forTasks = stopBytes - hostBytes;
   const slotCount = slots ?? clamp(forTasks / AMPLE_SLOT_BYTES, 1, availableParallelism());
-  const slotBytes = forTasks / slotCount;
+  const slotBytes = Math.floor(forTasks / slotCount);
   if (slotBytes < MIN_SLOT_BYTES) {
     const most = Math.floor(forTasks / MIN_SLOT_BYTES);
     throw new TroupeError(
@@ -51,5 +53,15 @@ export function budgetOf(memoryBytes: number, slots?: number): Budget {
   const youngBytes = clamp(slotBytes / 48 / MIB, 2, 16) * MIB;
   const bufferBytes = clamp((slotBytes - IDLE_TASK_BYTES) / 8, 4 * MIB, 128 * MIB);
   const heapBytes = Math.floor(slotBytes - IDLE_TASK_BYTES - 3 * youngBytes - 2 * bufferBytes);
-  return { memoryBytes, stopBytes, slots: slotCount, hostBytes, storeBytes, bufferBytes, youngBytes, heapBytes };
+  return {
+    memoryBytes,
+    stopBytes,
+    slots: slotCount,
+    hostBytes,
+    storeBytes,
+    slotBytes,
+    bufferBytes,
+    youngBytes,
+    heapBytes,
+  };
 }

@@ -11,14 +11,16 @@ export const NO_BODY = Buffer.alloc(0);
 
 export type ToTask = { type: 'run'; task: LocalTask } | { type: 'block' };
 
+export type Reuse = 'any job' | 'this job' | 'none';
+
 export type FromTask =
-  | { type: 'write'; run: string; placement: BlockPlacement }
-  | { type: 'read'; run: string; index: number }
+  | { type: 'write'; stream: string; placement: BlockPlacement }
+  | { type: 'read'; stream: string; offset: number; length: number }
   | { type: 'progress'; fraction: number; status: string }
   | { type: 'piece'; piece: LocalPiece }
   | { type: 'loading'; side: string }
-  /** With `exiting`, the process cannot be trusted with another task. */
-  | { type: 'done'; outcome: TaskOutcome; exiting: boolean };
+  /** `reuse` says which tasks the process can be trusted with from now on. */
+  | { type: 'done'; outcome: TaskOutcome; reuse: Reuse };
 
 /** All of a frame but its body. */
 export function frameHead(message: ToTask | FromTask, bodyBytes: number): Buffer {

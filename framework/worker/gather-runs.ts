@@ -30,20 +30,19 @@ export async function gatherRuns(
     }
   };
   const fetch = async (from: string, attempts: string[]): Promise<void> => {
-    let copy = { id: '', blocks: 0, bytes: 0 };
-    for await (const { attempt, run, block } of fromPeer(
+    const stream = `${own}<${from}`;
+    let copy = { stream, start: 0, end: 0, widest: 0 };
+    for await (const { attempt, widest, block } of fromPeer(
       from,
       options.remote?.partition(from, { jobId, partition, attempts }, signal),
     )) {
-      const id = `${own}<${run}`;
-      if (copy.id !== id) {
-        copy = { id, blocks: 0, bytes: 0 };
+      if (widest > 0) {
+        copy = { stream, start: copy.end, end: copy.end, widest };
         if (!runsOf.get(attempt)?.push(copy)) runsOf.set(attempt, [copy]);
       }
-      copy.blocks++;
-      copy.bytes += block.length;
+      copy.end += block.length;
       traffic.fetchedBytes += block.length;
-      if (store.append(own, id, block, false)) traffic.spilledBytes += block.length;
+      if (store.append(own, stream, block, false)) traffic.spilledBytes += block.length;
       await store.backlog();
     }
   };

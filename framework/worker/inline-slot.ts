@@ -13,7 +13,8 @@ export function inlineSlot(): Slot {
       executeTask(task, {
         ...host,
         loading() {},
-        write: (run, block, placement) => host.write(run, Buffer.from(block), placement),
+        read: (stream, offset, into) => host.read(stream, offset, into.length).copy(into),
+        write: (stream, block, placement) => host.write(stream, Buffer.from(block), placement),
         settle() {
           if (signal.aborted) throw new TroupeError('cancelled', 'the attempt was aborted');
           const backlog = host.settle();

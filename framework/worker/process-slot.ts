@@ -14,6 +14,7 @@ export class ProcessSlot implements Slot {
   private readonly bundles = new Set<string>();
   /** The jobs that the process has run tasks of. */
   private readonly jobs = new Set<string>();
+  private lastJob = '';
 
   constructor(
     private readonly budget: Budget,
@@ -23,7 +24,7 @@ export class ProcessSlot implements Slot {
   }
 
   async run(task: LocalTask, host: SlotHost, signal: AbortSignal): Promise<TaskOutcome> {
-    if (!this.process.usable || (this.bundles.size === MAX_BUNDLES && !this.bundles.has(task.bundlePath))) {
+    if (!this.canRun(task)) {
       await this.process.kill();
       this.process = new SupervisedProcess(this.budget, this.guard);
       this.bundles.clear();
@@ -32,6 +33,7 @@ export class ProcessSlot implements Slot {
     if (signal.aborted) return { ok: false, failure: failureOf('cancelled', 'the attempt was aborted') };
     const { process } = this;
     this.bundles.add(task.bundlePath);
+    this.lastJob = task.assignment.jobId;
     const shared = this.jobs.add(task.assignment.jobId).size > 1;
     const kill = (): void => void process.kill();
     signal.addEventListener('abort', kill);
@@ -48,5 +50,11 @@ export class ProcessSlot implements Slot {
 
   close(): Promise<void> {
     return this.process.kill();
+  }
+
+  private canRun({ assignment, bundlePath }: LocalTask): boolean {
+    const { reuse } = this.process;
+    if (reuse !== 'any job') return reuse === 'this job' && assignment.jobId === this.lastJob;
+    return this.bundles.size < MAX_BUNDLES || this.bundles.has(bundlePath);
   }
 }

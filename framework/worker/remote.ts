@@ -4,7 +4,8 @@ import type { Assignment, InputFile } from '../plan.js';
 
 export interface FetchedBlock {
   readonly attempt: string;
-  readonly run: string;
+  /** Above 0 in the first block of a run. */
+  readonly widest: number;
   readonly block: Buffer;
 }
 

@@ -34,8 +34,13 @@ export class SpillDb {
     return key;
   }
 
+  /** Undefined for a block that cannot be read. Its reader then has it made again. */
   get(key: number): Buffer | undefined {
-    return this.unwritten.get(key) ?? this.db?.getSync(keyBytes(key));
+    try {
+      return this.unwritten.get(key) ?? this.db?.getSync(keyBytes(key));
+    } catch {
+      return undefined;
+    }
   }
 
   flushed(): Promise<void> {

@@ -14,27 +14,37 @@ import {
   NO_BODY,
   PULSE_FD,
   PULSE_INTERVAL_MS,
+  type Reuse,
   type ToTask,
 } from './frames.js';
-import { anonymousBytes, type GuardedProcess, type MemoryGuard } from './memory-guard.js';
+import type { GuardedProcess, MemoryGuard } from './memory-guard.js';
+import { anonymousBytes } from './process-memory.js';
 import type { SlotHost } from './slot.js';
 
 const TASK_PROCESS = fileURLToPath(new URL('./task-process.js', import.meta.url));
 /** How long to wait for the last words of a process whose pipes something else keeps open. */
 const LAST_WORDS_MS = 200;
+const FROZEN_MS = 15_000;
 const LINE_OPTIONS = { maxLength: 1024 * KIB, skipOverflow: true };
 /** How V8 starts its report when the heap is full. */
 const HEAP_REPORT = /^<--- Last few GCs --->$|^FATAL ERROR: .*out of memory/;
 
-function spawnTaskProcess({ youngBytes, heapBytes }: Budget): ChildProcess {
+function spawnTaskProcess({ youngBytes, heapBytes, slotBytes }: Budget): ChildProcess {
   const flags = [
     `--max-semi-space-size=${youngBytes / MIB}`,
     `--min-semi-space-size=${youngBytes / MIB}`,
     `--max-old-space-size=${Math.floor(heapBytes / MIB)}`,
   ];
-  const { TROUPE_TOKEN: _, ...env } = process.env;
+  const { TROUPE_TOKEN: _, ...inherited } = process.env;
+  // Left to itself, glibc keeps freed buffers of up to 32 MB, in an arena for each thread.
+  const env = {
+    MALLOC_MMAP_THRESHOLD_: `${MIB}`,
+    MALLOC_TRIM_THRESHOLD_: `${4 * MIB}`,
+    MALLOC_ARENA_MAX: '2',
+    ...inherited,
+  };
   // A process group of its own lets it be killed with its children, and keeps Ctrl-C for the worker.
-  return spawn(process.execPath, [...flags, TASK_PROCESS], {
+  return spawn(process.execPath, [...flags, TASK_PROCESS, `${slotBytes}`], {
     detached: true,
     env,
     stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
@@ -43,7 +53,7 @@ function spawnTaskProcess({ youngBytes, heapBytes }: Budget): ChildProcess {
 
 /** One task process as its worker sees it: its requests, its output, its progress and its end. */
 export class SupervisedProcess implements GuardedProcess {
-  usable = true;
+  reuse: Reuse = 'any job';
   private readonly child: ChildProcess;
   private readonly channel: Duplex;
   private readonly ended: Promise<void>;
@@ -55,7 +65,9 @@ export class SupervisedProcess implements GuardedProcess {
   private loadingSide = '';
   private lastPulse = '';
   private reportedBytes = 0;
+  /** Since the task last got on, and since the watchdog last spoke. */
   private stillMs = 0;
+  private frozenMs = 0;
 
   constructor(
     private readonly budget: Budget,
@@ -103,6 +115,9 @@ export class SupervisedProcess implements GuardedProcess {
     this.send({ type: 'run', task });
     // Counted in ticks, not by the clock, so that a worker that was paused does not blame its tasks.
     const timer = setInterval(() => {
+      this.frozenMs += PULSE_INTERVAL_MS;
+      if (this.frozenMs > FROZEN_MS)
+        this.stop(failureOf('crash', `the task's process was frozen for ${FROZEN_MS / 1000} s`));
       if (!this.channel.isPaused()) this.stillMs += PULSE_INTERVAL_MS;
       if (this.stillMs > taskTimeoutMs + PULSE_INTERVAL_MS)
         this.stop(failureOf('timeout', `the task made no progress for ${taskTimeoutMs / 1000} s`));
@@ -117,7 +132,7 @@ export class SupervisedProcess implements GuardedProcess {
   }
 
   kill(): Promise<void> {
-    this.usable = false;
+    this.reuse = 'none';
     this.guard.processes.delete(this);
     try {
       if (!this.exited && this.child.pid !== undefined) process.kill(-this.child.pid, 'SIGKILL');
@@ -157,14 +172,14 @@ export class SupervisedProcess implements GuardedProcess {
     this.stillMs = 0;
     switch (message.type) {
       case 'write': {
-        host.write(message.run, body, message.placement);
+        host.write(message.stream, body, message.placement);
         const backlog = host.settle();
         if (backlog) this.channel.pause();
         backlog?.then(() => this.channel.resume());
         break;
       }
       case 'read':
-        this.send({ type: 'block' }, host.read(message.run, message.index));
+        this.send({ type: 'block' }, host.read(message.stream, message.offset, message.length));
         break;
       case 'progress':
         host.progress(message.fraction, message.status);
@@ -176,7 +191,7 @@ export class SupervisedProcess implements GuardedProcess {
         this.loadingSide = message.side;
         break;
       case 'done':
-        if (message.exiting) this.usable = false;
+        if (this.reuse !== 'none') this.reuse = message.reuse;
         this.finish(message.outcome);
     }
   }
@@ -184,6 +199,7 @@ export class SupervisedProcess implements GuardedProcess {
   private onPulse(line: string): void {
     const [pulse, bytes] = line.split(' ');
     if (pulse !== this.lastPulse) this.stillMs = 0;
+    this.frozenMs = 0;
     this.lastPulse = pulse;
     this.reportedBytes = Number(bytes);
   }
@@ -195,7 +211,7 @@ export class SupervisedProcess implements GuardedProcess {
   }
 
   private onEnded(how: string): void {
-    this.usable = false;
+    this.reuse = 'none';
     this.guard.processes.delete(this);
     for (const stream of this.child.stdio) stream?.destroy();
     this.finish({ ok: false, failure: this.verdict ?? failureOf('crash', `the task's process ${how}`) });

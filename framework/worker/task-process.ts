@@ -10,6 +10,9 @@ import { executeTask } from '../task/executor.js';
 import { failureFrom } from '../task/failure.js';
 import type { LocalTask, TaskHost } from '../task/protocol.js';
 import { CHANNEL_FD, type FromTask, frameHead, NO_BODY, PREFIX_BYTES, type ToTask } from './frames.js';
+import { collectGarbageNear } from './process-memory.js';
+
+const BLOCKS_BETWEEN_LOOKS = 16;
 
 function vanish(): void {
   process.kill(-process.pid, 'SIGKILL');
@@ -37,17 +40,35 @@ function send(message: FromTask, body: Buffer = NO_BODY): void {
   transfer(body, writeSync);
 }
 
-function receive(): { message: ToTask; body: Buffer } {
-  const read = (count: number): Buffer => transfer(Buffer.allocUnsafe(count), readSync);
-  const prefix = read(PREFIX_BYTES);
-  return { message: JSON.parse(read(prefix.readUInt32LE(0)).toString()), body: read(prefix.readUInt32LE(4)) };
+/** A body goes into `into`. */
+function receive(into: Buffer = NO_BODY): { message: ToTask; bodyBytes: number } {
+  const prefix = transfer(Buffer.allocUnsafe(PREFIX_BYTES), readSync);
+  const message = JSON.parse(transfer(Buffer.allocUnsafe(prefix.readUInt32LE(0)), readSync).toString());
+  return { message, bodyBytes: transfer(into.subarray(0, prefix.readUInt32LE(4)), readSync).length };
+}
+
+/** What one job could leave behind for another to meet. */
+function surroundings(): string {
+  const timersAndSockets = process.getActiveResourcesInfo().filter((kind) => /Timeout|TCP|UDP|Process/.test(kind));
+  return JSON.stringify([process.env, process.cwd(), Object.keys(globalThis), timersAndSockets]);
+}
+
+const slotBytes = Number(process.argv[2]);
+let blocks = 0;
+
+function mindMemory(): void {
+  if (++blocks % BLOCKS_BETWEEN_LOOKS === 0) collectGarbageNear(0.8 * slotBytes);
 }
 
 const host: TaskHost = {
-  write: (run, block, placement) => send({ type: 'write', run, placement }, block),
-  read(run, index) {
-    send({ type: 'read', run, index });
-    return receive().body;
+  write(stream, block, placement) {
+    mindMemory();
+    send({ type: 'write', stream, placement }, block);
+  },
+  read(stream, offset, into) {
+    mindMemory();
+    send({ type: 'read', stream, offset, length: into.length });
+    return receive(into).bodyBytes;
   },
   progress: (fraction, status) => send({ type: 'progress', fraction, status }),
   pieceReady: (piece) => send({ type: 'piece', piece }),
@@ -59,7 +80,7 @@ let current: LocalTask | undefined;
 
 function giveUp(error: unknown): void {
   if (current)
-    send({ type: 'done', outcome: { ok: false, failure: failureFrom(error, current.bundlePath) }, exiting: true });
+    send({ type: 'done', outcome: { ok: false, failure: failureFrom(error, current.bundlePath) }, reuse: 'none' });
   process.exit(1);
 }
 
@@ -68,6 +89,7 @@ process.on('beforeExit', () => giveUp(new Error('a hook is waiting for a promise
 new Worker(new URL('./watchdog.js', import.meta.url), { workerData: pulse }).unref();
 
 async function serve(): Promise<never> {
+  const clean = surroundings();
   for (;;) {
     const { message } = receive();
     if (message.type !== 'run') continue;
@@ -75,7 +97,7 @@ async function serve(): Promise<never> {
     const outcome = await executeTask(current, host);
     // Lets a rejection that the job left unhandled surface now, and not in the next task.
     await setImmediate();
-    send({ type: 'done', outcome, exiting: false });
+    send({ type: 'done', outcome, reuse: surroundings() === clean ? 'any job' : 'this job' });
   }
 }
 

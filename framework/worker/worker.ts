@@ -3,8 +3,8 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isTroupeError, messageOf } from '../errors.js';
 import { type Assignment, type AttemptReport, type Failure, failureOf } from '../plan.js';
-import type { Run } from '../shuffle/run.js';
-import type { PartitionRun } from '../shuffle/sort-buffer.js';
+import type { Spill } from '../shuffle/run.js';
+import { type Run, runOf } from '../shuffle/run.js';
 import { COUNTER } from '../task/protocol.js';
 import { BlockStore } from './block-store.js';
 import type { Budget } from './budget.js';
@@ -36,8 +36,8 @@ export interface Traffic {
 
 interface HeldJob {
   readonly files: JobFiles;
-  /** Each finished attempt's runs, by partition. */
-  readonly outputs: Map<string, Map<number, Run[]>>;
+  /** What each finished attempt made. */
+  readonly outputs: Map<string, Spill[]>;
 }
 
 /** Runs attempts in its slots and holds what they make. The runners and the worker daemon are each built on one. */
@@ -91,7 +91,7 @@ export class Worker {
   /** The runs that a finished attempt made for a partition; undefined if this worker does not have them. */
   runsOf(jobId: string, attempt: string, partition: number): Run[] | undefined {
     const output = this.jobs.get(jobId)?.outputs.get(attempt);
-    return output && (output.get(partition) ?? []);
+    return output?.map((spill) => runOf(spill, partition)).filter(({ start, end }) => end > start);
   }
 
   /** Where a job's files are on this worker, pieces among them. */
@@ -161,7 +161,7 @@ export class Worker {
     const { split } = local.assignment;
     const host = this.hostFor(
       assignment,
-      split ? split.end - split.start : runs.reduce((total, run) => total + run.bytes, 0),
+      split ? split.end - split.start : runs.reduce((total, run) => total + run.end - run.start, 0),
       traffic,
       abort,
     );
@@ -178,13 +178,16 @@ export class Worker {
     const outcome = await slot.run(task, host, signal);
     await Promise.all([this.store.flush(jobId), this.store.flush(attempt)]);
     if (!outcome.ok) {
-      const damaged = runs.find(({ id }) => id === outcome.damagedRun);
+      const damaged = runs.find(({ stream }) => stream === outcome.damagedStream);
       if (damaged) throw new FetchError(damaged.maker, outcome.failure.message);
       return { type: 'failed', attempt, failure: outcome.failure };
     }
     if (local.assignment.outputFile !== outputFile)
       await remote?.sendPart(assignment, local.assignment.outputFile, signal);
-    job.outputs.set(attempt, byPartition(outcome.runs));
+    job.outputs.set(
+      attempt,
+      outcome.spills.map((spill) => ({ ...spill, ends: Uint32Array.from(spill.ends) })),
+    );
     const counters = {
       ...outcome.counters,
       [COUNTER.spilledBytes]: traffic.spilledBytes,
@@ -203,25 +206,19 @@ export class Worker {
     const { jobId, attempt } = assignment;
     const { store, options } = this;
     return {
-      write(run, block, { lifetime, spill }) {
+      write(stream, block, { lifetime, spill }) {
         const scope = lifetime === 'job' ? jobId : attempt;
-        if (store.append(scope, run, block, spill)) traffic.spilledBytes += block.length;
+        if (store.append(scope, stream, block, spill)) traffic.spilledBytes += block.length;
         // Flushing then throws the cause.
         if (store.hasFailed(scope)) abort.abort();
       },
-      read: (run, index) => store.read(run, index),
+      read: (stream, offset, length) => store.read(stream, offset, length),
       settle: () => store.backlog(),
       progress: (fraction, status) => options.report({ type: 'progress', attempt, fraction, status, inputBytes }),
       pieceReady: (piece) => options.report({ type: 'piece_ready', attempt, piece: { ...piece, worker: options.id } }),
       print: (line) => options.print(assignment, line),
     };
   }
-}
-
-function byPartition(runs: readonly PartitionRun[]): Map<number, Run[]> {
-  const grouped = new Map<number, Run[]>();
-  for (const run of runs) if (!grouped.get(run.partition)?.push(run)) grouped.set(run.partition, [run]);
-  return grouped;
 }
 
 function failureOfWorker(error: unknown): Failure {

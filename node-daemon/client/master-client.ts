@@ -77,6 +77,10 @@ export class MasterClient {
     );
   }
 
+  async releaseResult(jobId: string, waiting?: Waiting): Promise<void> {
+    await this.persist(() => unary((options, done) => this.files.ReleaseResult({ jobId }, options, done)), waiting);
+  }
+
   /** Passes on a job's updates until it has ended, or until `visit` returns false. Returns the last. */
   async watch(jobId: string, visit: (update: JobUpdate) => boolean | undefined, waiting: Waiting): Promise<JobInfo> {
     let logOffset = 0;

@@ -91,5 +91,5 @@ export async function collectOutput(
     await staged.discard();
     throw error;
   }
-  await master.persist(() => unary((options, done) => master.files.ReleaseResult({ jobId }, options, done)), waiting);
+  await master.releaseResult(jobId, waiting);
 }

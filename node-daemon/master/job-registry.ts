@@ -25,6 +25,8 @@ export interface RegistryParts {
   /** For the outputs that the master holds. */
   readonly results: string;
   readonly log: Logger;
+  /** True for a master that will never resume a job. */
+  readonly oneRun: boolean;
 }
 
 export interface Job {
@@ -108,13 +110,12 @@ export class JobRegistry {
     if (this.jobs.has(id)) return id;
     const held = !existsSync(probe);
     const rival = this.running.find((record) => record.plan.output === plan.output && record.held === held);
-    // As when a pipeline is resumed while its last job still runs.
-    if (rival && isDeepStrictEqual(rival.plan, plan)) return rival.id;
+    if (rival && plan.adoptable && isDeepStrictEqual(rival.plan, plan)) return rival.id;
     if (rival && !held) throw new TroupeError('usage', `${plan.output}: the job ${rival.id} is making this output now`);
     const { path, target } = await StagedFolder.create(
       held ? join(this.parts.results, id) : plan.output,
       plan.overwrite,
-      `job-${id}`,
+      this.parts.oneRun ? undefined : `job-${id}`,
     );
     const record = { id, plan, submittedAtMs: Date.now(), staged: path, target, held, status: null, endedAtMs: 0 };
     await this.parts.journal.putJob(record);

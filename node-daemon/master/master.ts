@@ -35,7 +35,15 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
   const bundles = new BundleStore(join(state, 'bundles'));
   const inputs = new InputStore(join(state, 'uploads'));
   const logs = new JobLogs(join(state, 'logs'));
-  const jobs = new JobRegistry({ coordinator, journal, logs, inputs, log, results: join(state, 'results') });
+  const jobs = new JobRegistry({
+    coordinator,
+    journal,
+    logs,
+    inputs,
+    log,
+    oneRun: options.oneRun,
+    results: join(state, 'results'),
+  });
   await jobs.restore();
   const members = new Membership({ coordinator, jobs, logs, log }, options.workerTimeoutMs);
 

@@ -15,8 +15,12 @@ export function servePeers(server: Server, current: () => Worker): void {
       for (const attempt of attempts) {
         const runs = worker.runsOf(jobId, attempt, partition);
         if (runs === undefined) throw new TroupeError('unavailable', `the output of ${attempt} is gone`);
-        for (const { id, blocks } of runs) {
-          for (let index = 0; index < blocks; index++) yield { attempt, run: id, block: worker.store.read(id, index) };
+        for (const run of runs) {
+          let { widest } = run;
+          for (const block of worker.store.blocksOf(run)) {
+            yield { attempt, widest, block };
+            widest = 0;
+          }
         }
       }
     }),

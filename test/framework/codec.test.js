@@ -5,6 +5,7 @@ import { ByteReader } from '../../dist/framework/codec/byte-reader.js';
 import { ByteWriter } from '../../dist/framework/codec/byte-writer.js';
 import { parseJson, writeJson } from '../../dist/framework/codec/json.js';
 import { hashKey, readKey, writeKey } from '../../dist/framework/codec/key.js';
+import { parseSimpleJson } from '../../dist/framework/codec/simple-json.js';
 import { readValue, writeValue } from '../../dist/framework/codec/value.js';
 import { compareKeys, key, seeded, value } from '../support/arbitraries.js';
 
@@ -56,6 +57,35 @@ test('output JSON is what JSON.stringify gives', (t) => {
   const item = { a: [1.5, 'é"\n', null], skipped: undefined, when: new Date(0), big: 1e21 };
   t.is(encoded(writeJson, item).toString(), JSON.stringify(item));
   t.deepEqual(readValue(new ByteReader(encoded(writeValue, item))), JSON.parse(JSON.stringify(item)));
+});
+
+test('a Map stays one in a shuffle, and is an object in an output', (t) => {
+  const map = new Map([
+    ['b', 1],
+    ['__proto__', [new Map()]],
+  ]);
+  t.deepEqual(readValue(new ByteReader(encoded(writeValue, map))), map);
+  t.is(encoded(writeJson, map).toString(), '{"b":1,"__proto__":[{}]}');
+});
+
+test('the simple JSON parser agrees with JSON.parse, or declines', (t) => {
+  const pieces = fc.constantFrom(...'{}[]",:-.0 19e\\aé', '"a"', '"__proto__"', 'null', 'true', 'false', '0.25');
+  let parsed = 0;
+  const property = fc.property(
+    fc.oneof(fc.json({ maxDepth: 3 }), fc.string({ unit: pieces, maxLength: 7 })),
+    (text) => {
+      const simple = parseSimpleJson(
+        new ByteReader(Buffer.from(`${text}\n${' '.repeat(16)}`)),
+        0,
+        Buffer.byteLength(text),
+      );
+      if (simple === undefined) return;
+      parsed++;
+      deepStrictEqual(simple, JSON.parse(text));
+    },
+  );
+  fc.assert(property, seeded(20_000));
+  t.true(parsed > 3000);
 });
 
 test('what JSON would silently change is refused by both codecs', (t) => {

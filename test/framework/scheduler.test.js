@@ -124,3 +124,13 @@ test('jobs share the slots evenly, and take turns on one', (t) => {
   narrow.submit('y', 20);
   t.deepEqual(['x-1', 'y-1', 'x-2'].flatMap(narrow.finish), ['map y-1 on a', 'map x-2 on a', 'map y-2 on a']);
 });
+
+test('an attempt and its backup may both fail on a bad record before it is skipped', (t) => {
+  const { submit, finish, tick, fail, assignments } = script({ a: 1, b: 1 });
+  submit('j', 2, { skipLimit: 5 });
+  finish('j-2');
+  t.deepEqual(tick(9000), ['backup j-3 on b']);
+  t.deepEqual(fail('j-1', 'data', { file: 'f0' }), []);
+  t.deepEqual(fail('j-3', 'data', { file: 'f0' }), ['map j-4 on a']);
+  t.is(assignments.get('j-4').skipLimit, 5);
+});

@@ -331,3 +331,23 @@ onEveryRunner(
     t.deepEqual(readdirSync(cwd).sort(), ['gate', 'in', 'job.ts', 'out']);
   },
 );
+
+onEveryRunner(
+  "a skipped record leaves the task's state alone, and no record is blamed for a combiner's error",
+  `export default job('state').params({ strict: false }).jsonLines()
+    .map((n, emit, task) => { task.state++; if (n === 'bad' && !task.params.strict) throw new Error('no'); emit('sum', n); },
+      { setup: () => 0, finish: (emit, task) => emit('seen', task.state) })
+    .combine((a, b) => { if (a === 'bad') throw new Error('cannot add'); return a + b; });`,
+  { in: '"bad"\n1\n2\n' },
+  async (t, { run, fail, out }) => {
+    t.regex(
+      (await fail('--input in --skip-bad-records 9 --param strict=true --max-attempts 1')).stderr,
+      /failed: cannot add\n {2}at .*\n.*\n$/,
+    );
+    await run('--input in --skip-bad-records 9');
+    t.deepEqual(recordsOf(out), [
+      ['seen', 2],
+      ['sum', 3],
+    ]);
+  },
+);

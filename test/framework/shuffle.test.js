@@ -2,11 +2,12 @@ import { deepStrictEqual, ok } from 'node:assert';
 import { readdirSync } from 'node:fs';
 import test from 'ava';
 import fc from 'fast-check';
+import { BLOCK_BYTES } from '../../dist/framework/limits.js';
 import { CombiningTable } from '../../dist/framework/shuffle/combining-table.js';
 import { Groups } from '../../dist/framework/shuffle/groups.js';
 import { KeyTable } from '../../dist/framework/shuffle/key-table.js';
 import { Merge, narrow } from '../../dist/framework/shuffle/merge.js';
-import { DamagedRunError, RunWriter } from '../../dist/framework/shuffle/run.js';
+import { DamagedRunError, RunWriter, readingBytes, runOf } from '../../dist/framework/shuffle/run.js';
 import { SortBuffer } from '../../dist/framework/shuffle/sort-buffer.js';
 import { BlockStore } from '../../dist/framework/worker/block-store.js';
 import { compareKeys, key, seeded } from '../support/arbitraries.js';
@@ -15,34 +16,38 @@ import { folderWith } from '../support/files.js';
 const KEPT = { lifetime: 'job', spill: false };
 
 function blocksInMemory() {
-  const runs = new Map();
+  const store = new BlockStore('unused', Number.POSITIVE_INFINITY);
   return {
-    write: (run, block) => runs.set(run, [...(runs.get(run) ?? []), Buffer.from(block)]),
-    read: (run, index) => runs.get(run)[index],
+    store,
+    write(stream, block) {
+      ok(block.length <= BLOCK_BYTES);
+      store.append('job', stream, Buffer.from(block), false);
+    },
+    read: (stream, offset, into) => store.read(stream, offset, into.length).copy(into),
   };
 }
 
 /** Sends `[key, sortKey, value]` through buffers, runs and merges; gives each partition's `[key, values]`. */
-function shuffled(records, { budget, partitions, fanIn }) {
+function shuffled(records, { budget, partitions, mergeBytes }) {
   const blocks = blocksInMemory();
   const writer = new RunWriter(blocks, 'run');
   const buffer = new SortBuffer(budget);
-  const runs = [];
+  const spills = [];
   for (const [k, sortKey, value] of records) {
     buffer.add(k, sortKey, value, -1, partitions);
-    if (buffer.full) runs.push(...buffer.drain(writer, partitions, KEPT));
+    if (buffer.full) spills.push(buffer.drain(writer, partitions, KEPT));
   }
-  runs.push(...buffer.drain(writer, partitions, KEPT));
+  spills.push(buffer.drain(writer, partitions, KEPT));
   return Array.from({ length: partitions }, (_, partition) => {
     const passes = narrow(
       blocks,
       writer,
-      runs.filter((run) => run.partition === partition),
-      fanIn,
+      spills.map((spill) => runOf(spill, partition)),
+      mergeBytes,
     );
     let pass = passes.next();
     while (!pass.done) pass = passes.next();
-    ok(pass.value.length <= fanIn);
+    ok(pass.value.length <= 2 || pass.value.reduce((sum, run) => sum + readingBytes(run), 0) <= mergeBytes);
     const groups = new Groups(new Merge(blocks, pass.value), () => {});
     const found = [];
     while (groups.next()) found.push([groups.key, [...groups.values]]);
@@ -61,11 +66,11 @@ function grouped(records) {
 
 const byKey = (a, b) => compareKeys(a[0], b[0]);
 
-test('a shuffle equals a stable sort, whatever its budget, partitions and fan-in', (t) => {
+test('a shuffle equals a stable sort, whatever its budgets and partitions', (t) => {
   const settings = fc.record({
     budget: fc.constantFrom(100, 2000, 1 << 20),
     partitions: fc.integer({ min: 1, max: 4 }),
-    fanIn: fc.integer({ min: 2, max: 9 }),
+    mergeBytes: fc.constantFrom(1, 500, 5000, 1 << 20),
   });
   const picks = fc.array(fc.tuple(fc.nat(), fc.nat()), { maxLength: 400, size: 'max' });
   const keys = fc.array(key, { minLength: 1, maxLength: 80, size: 'max' });
@@ -89,17 +94,22 @@ test('runs of many blocks, long shared prefixes and records larger than a block 
     n % 9000 === 0 ? 'v'.repeat(700_000) : n,
   ]);
   t.notThrows(() =>
-    deepStrictEqual(shuffled(records, { budget: 1 << 20, partitions: 1, fanIn: 3 })[0], grouped(records)),
+    deepStrictEqual(shuffled(records, { budget: 1 << 20, partitions: 1, mergeBytes: 1 << 20 })[0], grouped(records)),
   );
 });
 
-test('a damaged block is noticed', (t) => {
+test('a change to any byte of a run is noticed', (t) => {
   const blocks = blocksInMemory();
   const buffer = new SortBuffer(1000);
   buffer.add('key', undefined, 'value', -1, 1);
-  const runs = buffer.drain(new RunWriter(blocks, 'run'), 1, KEPT);
-  blocks.read(runs[0].id, 0)[3] ^= 1;
-  t.throws(() => new Merge(blocks, runs), { instanceOf: DamagedRunError });
+  const run = runOf(buffer.drain(new RunWriter(blocks, 'run'), 1, KEPT), 0);
+  const stored = blocks.store.read(run.stream, 0, run.end);
+  for (let at = 0; at < stored.length; at++) {
+    stored[at] ^= 0x10;
+    t.throws(() => new Merge(blocks, [run]), { instanceOf: DamagedRunError });
+    stored[at] ^= 0x10;
+  }
+  t.truthy(new Merge(blocks, [run]).least);
 });
 
 test('a key table numbers keys as a Map would, as it grows and after it is cleared', (t) => {
@@ -115,18 +125,31 @@ test('a key table numbers keys as a Map would, as it grows and after it is clear
     }
     t.deepEqual(wrong, []);
     t.is(table.size, model.size);
-    table.clear();
+    if (count > 500) table.clear();
   }
+});
+
+test('a sealed key table finds just its keys', (t) => {
+  const table = new KeyTable();
+  const keyOf = (n) => [`id${n}`, `a longer id ${n}`, n][n % 3];
+  for (let n = 0; n < 30_000; n += 2) table.add(keyOf(n));
+  table.seal();
+  t.true(Array.from({ length: 30_000 }, (_, n) => table.find(keyOf(n)) === (n % 2 === 0 ? n / 2 : -1)).every(Boolean));
 });
 
 test('combining keeps the totals within its budget, though the mapper reuses its object', (t) => {
   const totals = new Map();
   let handedOn = 0;
   const add = (a, b) => Object.assign(a, { n: a.n + b.n });
-  const table = new CombiningTable(add, 8000, (k, { n }) => {
-    handedOn++;
-    totals.set(k, (totals.get(k) ?? 0) + n);
-  });
+  const table = new CombiningTable(
+    add,
+    8000,
+    (k, { n }) => {
+      handedOn++;
+      totals.set(k, (totals.get(k) ?? 0) + n);
+    },
+    {},
+  );
   const reused = { n: 1 };
   for (let n = 0; n < 10_000; n++) table.add(n % 50, reused);
   t.true(handedOn > 0 && handedOn < 5000);
@@ -144,9 +167,9 @@ test('a block store keeps blocks in memory up to its budget, then in LevelDB, an
     await store.backlog();
   }
   t.deepEqual(spilled.slice(0, 4), [false, false, true, true]);
-  t.true(store.read('run', 99).equals(blocks[99]));
+  t.true(store.read('run', 99 * 100_000, 1e6).equals(blocks[99]));
   await store.flush('job');
-  t.true(blocks.every((block, n) => store.read('run', n).equals(block)));
+  t.true(blocks.every((block, n) => store.read('run', n * 100_000 + 7, 1e6).equals(block.subarray(7))));
   t.true(readdirSync(folder, { recursive: true }).some((name) => name.endsWith('CURRENT')));
   await store.drop('job');
   t.deepEqual(readdirSync(folder), []);

@@ -121,6 +121,7 @@ test.serial('a straggler is overtaken by its backup', async (t) => {
   const [cluster, job] = [await startCluster(t), gatedJob()];
   const submitted = submit(cluster, job, 'map');
   const [straggler] = await job.held();
+  await job.held(2);
   process.kill(straggler.task, 'SIGSTOP');
   t.like((await finish(t, job, submitted)).attempts, { failed: 0, backups: 1 });
   await until(() => !isRunning(straggler.task));
@@ -164,4 +165,57 @@ test.serial('an input that changes under a job fails it', async (t) => {
   writeFileSync(job.gate, '');
   t.regex((await submitted.ended).stderr, /in: the file was changed or removed while the job ran/);
   t.false(existsSync(join(job.cwd, 'out')));
+});
+
+test.serial("what one job leaves in its process does not reach another's", async (t) => {
+  const cluster = await startCluster(t, { workers: 1 });
+  const mapping = (body) =>
+    `import { job } from 'troupe'; export default job('j').lines().map((line, emit) => { ${body} });`;
+  const cwd = folderWith({
+    in: 'a\n',
+    'env.mjs': mapping("process.env.LEFT = 'over';"),
+    'timer.mjs': mapping('setInterval(() => {}, 1e6);'),
+    'look.mjs': mapping('emit(process.pid, process.env.LEFT ?? null);'),
+  });
+  const seen = [];
+  for (const [n, name] of ['look', 'look', 'env', 'look', 'timer', 'look'].entries()) {
+    await cluster.ask('submit', join(cwd, `${name}.mjs`), '--input', join(cwd, 'in'), '--output', join(cwd, `out${n}`));
+    seen.push(...recordsOf(cwd, `out${n}`));
+  }
+  t.deepEqual(
+    seen.map(([, left]) => left),
+    [null, null, null, null],
+  );
+  t.deepEqual([seen[0][0] === seen[1][0], new Set(seen.map(([pid]) => pid)).size], [true, 3]);
+});
+
+test.serial('workers at 256M shuffle large records, and very many small runs', async (t) => {
+  const cluster = await startCluster(t, { workers: 0 });
+  await Promise.all([1, 2].map(() => cluster.addWorker(['--memory', '256M'])));
+  const cwd = folderWith({
+    large: 'a\n'.repeat(24),
+    small: Array.from({ length: 100_000 }, (_, n) => `${n}\n`).join(''),
+    'job.mjs': `import { job } from 'troupe';
+      export default job('j').params({ bytes: 0 }).lines()
+        .map((line, emit, task) => emit(line, new Uint8Array(task.params.bytes).fill(1)))
+        .reduce((key, values, emit, task) => { for (const value of values) task.count('bytes', value.length); }, { reducers: 200 });`,
+  });
+  const bytes = async (input, size, ...flags) =>
+    (
+      await cluster.ask(
+        'submit',
+        join(cwd, 'job.mjs'),
+        '--input',
+        join(cwd, input),
+        '--output',
+        folderWith(),
+        '--param',
+        `bytes=${size}`,
+        '--max-attempts',
+        1,
+        ...flags,
+      )
+    ).counters.bytes;
+  t.is(await bytes('large', 8e6, '--split-size', 4), 24 * 8e6);
+  t.is(await bytes('small', 1, '--split-size', '10K'), 100_000);
 });

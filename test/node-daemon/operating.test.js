@@ -18,9 +18,8 @@ test.serial('a detached job can be listed, watched and collected', async (t) => 
     (await troupe(cluster.call('status'))).stdout,
     new RegExp(`ready +\\d of 1 +\\d+M of 1512M\n.*${id} +gated +running +50%`, 's'),
   );
-  const rival = await troupe(cluster.call('submit', ...job.args('map')));
+  const rival = await troupe(cluster.call('submit', ...job.args('reduce')));
   t.regex(rival.stderr, new RegExp(`the job ${id} is making this output now`));
-  t.is((await cluster.ask('submit', ...job.args('reduce'), '--detach')).id, id);
 
   const collecting = cluster.ask('result', id, '--output', join(job.cwd, 'copy'));
   writeFileSync(job.gate, '');

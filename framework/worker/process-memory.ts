@@ -1,0 +1,37 @@
+import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { MIB } from '../limits.js';
+
+/** What a process must have grown by since it last collected its garbage, before it does so again. */
+const GROWTH_BYTES = 8 * MIB;
+
+/** A process's anonymous memory, which leaves out mapped files such as LevelDB's tables. Undefined off Linux. */
+export function anonymousBytes(pid: number | undefined): number | undefined {
+  try {
+    return Number(/RssAnon:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1] ?? 0) * 1024;
+  } catch {
+    return undefined;
+  }
+}
+
+export function ownBytes(): number {
+  return anonymousBytes(process.pid) ?? process.memoryUsage.rss();
+}
+
+let collect: (() => void) | undefined;
+let bytesAfterCollecting = 0;
+
+/** V8 lets tens of megabytes of dead buffers pile up, which a process near its share of a cap cannot spare. */
+export function collectGarbageNear(shareBytes: number): void {
+  const bytes = ownBytes();
+  bytesAfterCollecting = Math.min(bytesAfterCollecting, bytes);
+  if (bytes < Math.max(shareBytes - GROWTH_BYTES, bytesAfterCollecting + GROWTH_BYTES)) return;
+  if (collect === undefined) {
+    // Buffers are otherwise freed later, on another thread.
+    for (const flag of ['--expose-gc', '--no-concurrent-array-buffer-sweeping']) setFlagsFromString(flag);
+    collect = runInNewContext('gc') as () => void;
+  }
+  collect();
+  bytesAfterCollecting = ownBytes();
+}
