@@ -6,16 +6,16 @@ const PAGE_BYTES = 64 * KIB;
 // Node's types leave this global to the DOM library, which would bring a browser's globals with it.
 declare const WebAssembly: {
   Module: new (code: Uint8Array) => object;
-  Instance: new (module: object) => { exports: { memory: { buffer: ArrayBuffer; grow(pages: number): number } } };
+  Memory: new (pages: { initial: number }) => { buffer: ArrayBuffer };
+  Instance: new (module: object, imports: object) => { exports: unknown };
 };
 
-const compiled = new Map<string, object>();
-
-/** A new instance of a module, with at least `bytes` of memory. Pages that are never touched cost nothing. */
+/**
+ * An instance of a module, with at least `bytes` of memory. Pages that are never touched cost nothing. The memory is
+ * never grown: that detaches a buffer, after which V8 adds a check to every use of a typed array in the process.
+ */
 export function instantiate<Functions>(file: URL, bytes: number): { functions: Functions; memory: ArrayBuffer } {
-  const module = compiled.get(file.href) ?? new WebAssembly.Module(readFileSync(file));
-  compiled.set(file.href, module);
-  const { exports } = new WebAssembly.Instance(module);
-  exports.memory.grow(Math.ceil(bytes / PAGE_BYTES));
-  return { functions: exports as Functions, memory: exports.memory.buffer };
+  const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(file)), { host: { memory } });
+  return { functions: exports as Functions, memory: memory.buffer };
 }

@@ -14,7 +14,7 @@ export function hashOf(files) {
 }
 
 export function sourceHash() {
-  const { include } = JSON.parse(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'));
+  const include = JSON.parse(/"include": (\[.*\])/.exec(readFileSync(join(ROOT, 'tsconfig.json'), 'utf8'))[1]);
   const sources = include
     .filter((folder) => existsSync(join(ROOT, folder)))
     .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)))

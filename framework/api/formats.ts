@@ -1,4 +1,5 @@
 import { TroupeError } from '../errors.js';
+import type { KeySet, SideInput } from './side-inputs.js';
 import type { Key } from './types.js';
 
 /** With `?`, an empty cell or `\N` is null. A `list` is comma-separated, and empty for either. */
@@ -26,11 +27,18 @@ export interface LineOptions {
   replaceInvalid?: boolean;
 }
 
+/** Strings, or a side input with string keys. */
+export type Allowed = readonly string[] | SideInput<KeySet<string>>;
+
 export type FormatSpec =
   | { readonly kind: 'lines'; readonly replaceInvalid: boolean }
   | { readonly kind: 'jsonLines' }
   | { readonly kind: 'records' }
-  | { readonly kind: 'table'; readonly columns: Columns };
+  | {
+      readonly kind: 'table';
+      readonly columns: Columns;
+      readonly conditions: readonly (readonly [column: string, allowed: Allowed])[];
+    };
 
 declare const recordType: unique symbol;
 
@@ -61,5 +69,21 @@ export function table<const C extends Columns>(columns: C): Format<Row<C>> {
       throw new TroupeError('usage', `column "${name}" has the type "${type}"; use ${COLUMN_TYPES.join(', ')}`);
     }
   }
-  return { kind: 'table', columns };
+  return { kind: 'table', columns, conditions: [] };
+}
+
+type TextColumn<R> = { [Name in keyof R]: R[Name] extends string | null ? Name : never }[keyof R];
+
+/**
+ * The rows of a table whose text columns each hold one of some strings: those of a list, or the keys of a side input
+ * that the job declares. The others are dropped as bytes, several times faster than a mapper could drop them.
+ */
+export function where<R>(format: Format<R>, conditions: { readonly [Name in TextColumn<R>]?: Allowed }): Format<R> {
+  if (format.kind !== 'table') throw new TroupeError('usage', 'where takes a table');
+  const added = Object.entries(conditions).filter(([, allowed]) => allowed !== undefined) as [string, Allowed][];
+  for (const [column] of added) {
+    if (!format.columns[column]?.startsWith('string'))
+      throw new TroupeError('usage', `where needs "${column}" to be a string column of the table`);
+  }
+  return { ...format, conditions: [...format.conditions, ...added] };
 }

@@ -1,21 +1,10 @@
-import { viewOf } from './byte-writer.js';
-
 /** A position in a buffer, which decoders advance. `view` shows the same bytes, for reading several at once. */
 export class ByteReader {
-  bytes: Buffer;
-  view: DataView;
+  readonly view: DataView;
   position = 0;
 
-  constructor(bytes: Buffer = Buffer.alloc(0)) {
-    this.bytes = bytes;
+  constructor(readonly bytes: Buffer) {
     this.view = viewOf(bytes);
-  }
-
-  seek({ bytes, view }: { bytes: Buffer; view: DataView }, position: number): this {
-    this.bytes = bytes;
-    this.view = view;
-    this.position = position;
-    return this;
   }
 
   varint(): number {
@@ -27,4 +16,8 @@ export class ByteReader {
     }
     return value;
   }
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

@@ -1,8 +1,11 @@
+import { ByteReader, viewOf } from './byte-reader.js';
+
 /** A growing buffer. Encoders call `reserve`, then write into `bytes` and advance `length` themselves. */
 export class ByteWriter {
   bytes: Buffer;
   view: DataView;
   length = 0;
+  private reader: ByteReader | undefined;
 
   constructor(capacity = 1024) {
     this.bytes = Buffer.allocUnsafeSlow(capacity);
@@ -64,6 +67,13 @@ export class ByteWriter {
     return this.bytes.subarray(0, this.length);
   }
 
+  /** A reader of the bytes so far, good until more are written. */
+  readerAt(position: number): ByteReader {
+    if (this.reader?.bytes !== this.bytes) this.reader = new ByteReader(this.bytes);
+    this.reader.position = position;
+    return this.reader;
+  }
+
   private widenSize(start: number, size: number): void {
     const extra = Math.floor((31 - Math.clz32(size)) / 7);
     this.reserve(5);
@@ -79,8 +89,4 @@ export class ByteWriter {
     this.bytes = larger;
     this.view = viewOf(larger);
   }
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { createGunzip } from 'node:zlib';
+import { NEWLINE } from '../codec/ascii.js';
 import { systemCodeOf } from '../errors.js';
 import { KIB } from '../limits.js';
 import { damagedGzip } from './byte-source.js';
-import { NEWLINE } from './scanner.js';
 
 export interface StreamedFile {
   /** What errors call the file. */

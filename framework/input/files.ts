@@ -4,13 +4,13 @@ import type { Stats } from 'node:fs';
 import { open, readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { FormatSpec } from '../api/formats.js';
+import { NEWLINE, RETURN } from '../codec/ascii.js';
 import { isTroupeError, messageOf, systemCodeOf, TroupeError } from '../errors.js';
 import { KIB } from '../limits.js';
 import type { InputFile } from '../plan.js';
 import { stampOf } from './file-stamp.js';
 import { contentOf } from './file-stream.js';
 import { placesOf } from './header.js';
-import { NEWLINE, RETURN } from './scanner.js';
 
 const HEAD_BYTES = 64 * KIB;
 const MAX_HEADER_BYTES = 1024 * KIB;

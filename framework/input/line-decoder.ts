@@ -1,25 +1,47 @@
 import type { FormatSpec } from '../api/formats.js';
+import { NEWLINE, RETURN, TAB } from '../codec/ascii.js';
 import { decodeText } from '../codec/text.js';
 import { TroupeError } from '../errors.js';
+import { beat } from '../pulse.js';
+import type { KeyTable } from '../shuffle/key-table.js';
 import { type CellDecoder, columnDecoder, outputJson, plainJson, strictText } from './cells.js';
 import { placesOf } from './header.js';
+import { keepAllowed, keysOf, type SideKeys } from './row-filter.js';
 import { RowView } from './row-view.js';
-import { NEWLINE, RETURN, type Scanner, TAB } from './scanner.js';
+import * as scanner from './scanner.js';
 
-/** Returned for a line that holds no record. */
-export const BLANK = Symbol('blank line');
+const { chunk, cuts, firstCells, visited } = scanner;
+const { bytes } = chunk;
+/** The first cell of each of a chunk's rows. */
+const rows = new Int32Array(firstCells.length);
+
+/**
+ * The first rows of a split are each a new object, so that code which keeps a row fails at once,
+ * and does not silently read a later line. After them one object serves every row.
+ */
+const GUARDED_ROWS = 64;
+
+/** Who gets the records. A mapper is called directly with its other arguments, which saves a call a record. */
+export interface Visitor<A = unknown, B = unknown> {
+  visit(this: void, record: unknown, second: A, third: B): unknown;
+  readonly second?: A;
+  readonly third?: B;
+  /** Called with whatever `visit` returns, unless that is undefined. */
+  onReturn?(this: void, returned: unknown): void;
+}
 
 /** Turns the scanned lines of one file into records. */
 export interface LineDecoder {
   readonly separator: number;
-  decode(scanner: Scanner, firstCell: number, cells: number): unknown;
+  /** Visits the records of the chunk's first lines, and returns how many there were. */
+  visitLines(lines: number, visitor: Visitor): number;
   close(): void;
 }
 
 /** One view a format, so that a mapper sees rows of one shape from task to task and stays optimised. */
 const views = new WeakMap<FormatSpec, RowView>();
 
-export function lineDecoder(format: FormatSpec, header: string): LineDecoder {
+export function lineDecoder(format: FormatSpec, header: string, sides: SideKeys): LineDecoder {
   switch (format.kind) {
     case 'lines':
       return new WholeLines(format.replaceInvalid ? decodeText : strictText, false);
@@ -27,7 +49,7 @@ export function lineDecoder(format: FormatSpec, header: string): LineDecoder {
       return new WholeLines(plainJson, true);
     case 'records': {
       const view = viewFor(format, () => new RowView({ key: outputJson, value: outputJson }));
-      return new Rows(view, [0, 1], 2, "a job's output has a JSON key, a tab and a JSON value");
+      return new Rows(view, [0, 1], [], 2, "a job's output has a JSON key, a tab and a JSON value");
     }
     case 'table': {
       const columns = Object.entries(format.columns);
@@ -36,7 +58,12 @@ export function lineDecoder(format: FormatSpec, header: string): LineDecoder {
         () => new RowView(Object.fromEntries(columns.map(([name, type]) => [name, columnDecoder(name, type)]))),
       );
       const width = header.split('\t').length;
-      return new Rows(view, placesOf(format.columns, header), width, `the header has ${width}`);
+      const places = placesOf(format.columns, header);
+      const filters = format.conditions.map(([column, allowed]) => ({
+        place: places[columns.findIndex(([name]) => name === column)],
+        allowed: keysOf(allowed, sides),
+      }));
+      return new Rows(view, places, filters, width, `the header has ${width}`);
     }
   }
 }
@@ -47,8 +74,8 @@ function viewFor(format: FormatSpec, create: () => RowView): RowView {
   return view;
 }
 
-function isBlank({ bytes, cuts }: Scanner, firstCell: number, cells: number): boolean {
-  for (let at = cuts[firstCell] + 1; at < cuts[firstCell + cells]; at++) if (bytes[at] > 0x20) return false;
+function isBlank(firstCell: number, pastLastCell: number): boolean {
+  for (let at = cuts[firstCell] + 1; at < cuts[pastLastCell]; at++) if (bytes[at] > 0x20) return false;
   return true;
 }
 
@@ -56,16 +83,30 @@ class WholeLines implements LineDecoder {
   readonly separator = NEWLINE;
 
   constructor(
-    private readonly decodeLine: CellDecoder,
+    private readonly decode: CellDecoder,
     private readonly skipsBlanks: boolean,
   ) {}
 
-  decode(scanner: Scanner, firstCell: number): unknown {
-    if (this.skipsBlanks && isBlank(scanner, firstCell, 1)) return BLANK;
-    const { bytes, cuts } = scanner;
-    const start = cuts[firstCell] + 1;
-    const end = cuts[firstCell + 1];
-    return this.decodeLine(scanner.reader, start, end > start && bytes[end - 1] === RETURN ? end - 1 : end);
+  visitLines(lines: number, { visit, second, third, onReturn }: Visitor): number {
+    const { decode, skipsBlanks } = this;
+    let blanks = 0;
+    for (let line = 0; line < lines; line++) {
+      if (skipsBlanks && isBlank(line, line + 1)) {
+        blanks++;
+        continue;
+      }
+      visited[0] = line;
+      const start = cuts[line] + 1;
+      const end = cuts[line + 1];
+      beat();
+      const returned = visit(
+        decode(chunk, start, end > start && bytes[end - 1] === RETURN ? end - 1 : end),
+        second,
+        third,
+      );
+      if (returned !== undefined) onReturn?.(returned);
+    }
+    return lines - blanks;
   }
 
   close(): void {}
@@ -73,28 +114,53 @@ class WholeLines implements LineDecoder {
 
 class Rows implements LineDecoder {
   readonly separator = TAB;
+  private guardedLeft = GUARDED_ROWS;
 
   constructor(
     private readonly view: RowView,
     places: readonly number[],
+    private readonly filters: readonly { place: number; allowed: KeyTable }[],
     private readonly width: number,
     private readonly expectation: string,
   ) {
     view.open(places, width);
   }
 
-  decode(scanner: Scanner, firstCell: number, cells: number): unknown {
-    if (isBlank(scanner, firstCell, cells)) return BLANK;
-    if (cells !== this.width) {
-      throw new TroupeError(
-        'data',
-        `the line has ${cells} ${cells === 1 ? 'column' : 'columns'}, but ${this.expectation}`,
-      );
+  visitLines(lines: number, { visit, second, third, onReturn }: Visitor): number {
+    const { view, width, guardedLeft } = this;
+    let records = 0;
+    let line = 0;
+    for (let first = 0, past = 0; line < lines; line++, first = past) {
+      past = firstCells[line + 1];
+      if (bytes[cuts[first] + 1] <= 0x20 && isBlank(first, past)) continue;
+      if (past - first !== width) break;
+      rows[records++] = first;
     }
-    return this.view.at(scanner, firstCell);
+    let kept = records;
+    for (const { place, allowed } of this.filters) kept = keepAllowed(rows, kept, place, allowed);
+
+    this.guardedLeft = Math.max(0, guardedLeft - kept);
+    let row = view.newRow();
+    for (let n = 0; n < kept; n++) {
+      visited[0] = rows[n];
+      if (n < guardedLeft) row = view.newRow();
+      beat();
+      const returned = visit(row, second, third);
+      if (returned !== undefined) onReturn?.(returned);
+    }
+    if (line === lines) return records;
+    visited[0] = firstCells[line];
+    throw this.wrongWidth(firstCells[line + 1] - firstCells[line]);
   }
 
   close(): void {
     this.view.close();
+  }
+
+  private wrongWidth(cells: number): TroupeError {
+    return new TroupeError(
+      'data',
+      `the line has ${cells} ${cells === 1 ? 'column' : 'columns'}, but ${this.expectation}`,
+    );
   }
 }

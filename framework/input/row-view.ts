@@ -1,37 +1,33 @@
 import { TroupeError } from '../errors.js';
 import type { CellDecoder } from './cells.js';
-import { RETURN, type Scanner } from './scanner.js';
+import * as scanner from './scanner.js';
 
-/**
- * The first rows of a split are each a new object, so that code which keeps a row fails at once,
- * and does not silently read a later line. After them one object serves every row.
- */
-const GUARDED_ROWS = 64;
+const { chunk, cuts, visited } = scanner;
 
-/** An object whose properties decode the cells of the current line when they are read. */
+/** Makes objects whose properties decode the cells of the visited line when they are read. Only the newest works. */
 export class RowView {
-  private scanner!: Scanner;
-  private firstCell = 0;
-  private row: object | undefined;
-  private guardedLeft = 0;
+  private readonly current: { row: object | undefined } = { row: undefined };
   private readonly places: Int32Array;
-  private lastPlace = 0;
+  /** The place of the cell that may end in a carriage return. */
+  private readonly lastPlace = new Int32Array(1);
   private readonly properties: PropertyDescriptorMap = {};
+  /** A class of its own: V8 makes plain objects slow once two of them have different getters of one name. */
+  private readonly Row = class Row {};
 
   constructor(decoders: Readonly<Record<string, CellDecoder>>) {
-    this.places = new Int32Array(Object.keys(decoders).length);
-    const view = this;
+    const places = new Int32Array(Object.keys(decoders).length);
+    this.places = places;
+    const { current, lastPlace } = this;
     for (const [column, [name, decode]] of Object.entries(decoders).entries()) {
       // Own and enumerable, so that `{ ...row }` and `emit(key, row)` see the columns.
       this.properties[name] = {
         enumerable: true,
         get(this: object): unknown {
-          if (this !== view.row) throw staleRow();
-          const { reader, cuts } = view.scanner;
-          const place = view.places[column];
-          const start = cuts[view.firstCell + place] + 1;
-          const end = cuts[view.firstCell + place + 1];
-          return decode(reader, start, place === view.lastPlace && reader.bytes[end - 1] === RETURN ? end - 1 : end);
+          if (this !== current.row) throw staleRow();
+          const place = places[column];
+          const cell = visited[0] + place;
+          const end = cuts[cell + 1];
+          return decode(chunk, cuts[cell] + 1, place === lastPlace[0] && chunk.bytes[end - 1] === 0x0d ? end - 1 : end);
         },
       };
     }
@@ -40,22 +36,16 @@ export class RowView {
   /** Starts on lines of `width` cells, with each column at its place. */
   open(places: readonly number[], width: number): void {
     this.places.set(places);
-    this.lastPlace = width - 1;
-    this.guardedLeft = GUARDED_ROWS;
+    this.lastPlace[0] = width - 1;
   }
 
-  at(scanner: Scanner, firstCell: number): object {
-    this.scanner = scanner;
-    this.firstCell = firstCell;
-    if (this.guardedLeft > 0) {
-      this.guardedLeft--;
-      this.row = Object.defineProperties({}, this.properties);
-    }
-    return this.row as object;
+  newRow(): object {
+    this.current.row = Object.defineProperties(new this.Row(), this.properties);
+    return this.current.row;
   }
 
   close(): void {
-    this.row = undefined;
+    this.current.row = undefined;
   }
 }
 

@@ -1,7 +1,7 @@
 ;; Finds the separators and line ends of a chunk of text, 64 bytes at a time.
 ;; The chunk starts at address 0 and is followed by at least 64 zero bytes.
 (module
-  (memory (export "memory") 1)
+  (import "host" "memory" (memory 1))
 
   ;; Writes the position of every separator and newline to the i32 array at $cuts. For each line, writes to the
   ;; i32 array at $ends how many cuts there are up to and including its newline. Returns the number of lines.

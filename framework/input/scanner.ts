@@ -1,44 +1,29 @@
+// The one buffer that a process reads text into, and the SIMD routine of `scan.wat` that finds its cells and lines.
+// Readers can share it, as a chunk is read and used up in one synchronous call. Being constant, it compiles well.
 import { ByteReader } from '../codec/byte-reader.js';
+import { MAX_RECORD_BYTES } from '../limits.js';
 import { instantiate } from '../wasm.js';
-
-export const TAB = 0x09;
-export const NEWLINE = 0x0a;
-export const RETURN = 0x0d;
-
-const PADDING = 128;
 
 type Scan = (length: number, separator: number, cuts: number, ends: number) => number;
 
-/** A buffer to read text into, and the SIMD routine of `scan.wat` that finds its cells and lines. */
-export class Scanner {
-  readonly bytes: Buffer;
-  /** The same bytes, for the decoders. */
-  readonly reader: ByteReader;
-  /** Where each cell ends. Entry 0 is -1, so cell `n` always lies between entries `n` and `n + 1`. */
-  readonly cuts: Int32Array;
-  /** The number of the first cell of each line, and one more entry for the end. */
-  readonly firstCells: Int32Array;
-  private readonly scanBytes: Scan;
+/** Room for the longest line, and in each array for the worst case: a cut at every byte. */
+const SLOTS = MAX_RECORD_BYTES + 128;
+const { functions, memory } = instantiate<{ scan: Scan }>(new URL('./scan.wasm', import.meta.url), SLOTS * 9);
 
-  constructor(readonly capacity: number) {
-    // Room for the worst case, a cut at every byte.
-    const slots = Math.ceil(capacity / 4) * 4 + PADDING;
-    const { functions, memory } = instantiate<{ scan: Scan }>(new URL('./scan.wasm', import.meta.url), slots * 9);
-    this.bytes = Buffer.from(memory, 0, slots);
-    this.reader = new ByteReader(this.bytes);
-    this.cuts = new Int32Array(memory, slots, slots);
-    this.firstCells = new Int32Array(memory, slots * 5, slots);
-    this.cuts[0] = -1;
-    this.scanBytes = functions.scan;
-  }
+export const chunk = new ByteReader(Buffer.from(memory, 0, SLOTS));
+/** Where each cell ends. Entry 0 is -1, so cell `n` always lies between entries `n` and `n + 1`. */
+export const cuts = new Int32Array(memory, SLOTS, SLOTS).fill(-1, 0, 1);
+/** The number of the first cell of each line, and one more entry for the end. */
+export const firstCells = new Int32Array(memory, SLOTS * 5, SLOTS);
+/** The first cell of the line that is being visited, or -1 between chunks. */
+export const visited = Int32Array.of(-1);
 
-  /** Scans the first `length` bytes, and returns how many lines end in them. */
-  scan(length: number, separator: number): number {
-    this.bytes.fill(0, length, length + 64);
-    return this.scanBytes(length, separator, this.cuts.byteOffset + 4, this.firstCells.byteOffset + 4);
-  }
+/** Scans the first `length` bytes, and returns how many lines end in them. */
+export function scan(length: number, separator: number): number {
+  chunk.bytes.fill(0, length, length + 64);
+  return functions.scan(length, separator, cuts.byteOffset + 4, firstCells.byteOffset + 4);
+}
 
-  lineStart(line: number): number {
-    return this.cuts[this.firstCells[line]] + 1;
-  }
+export function lineStart(line: number): number {
+  return cuts[firstCells[line]] + 1;
 }

@@ -1,17 +1,15 @@
 import type { FormatSpec } from '../api/formats.js';
+import { NEWLINE } from '../codec/ascii.js';
 import { shorten } from '../codec/describe.js';
 import { TroupeError } from '../errors.js';
 import { formatBytes, KIB, MAX_RECORD_BYTES } from '../limits.js';
-import { beat } from '../pulse.js';
 import type { ByteSource } from './byte-source.js';
-import { BLANK, type LineDecoder, lineDecoder } from './line-decoder.js';
-import { NEWLINE, Scanner } from './scanner.js';
+import { type LineDecoder, lineDecoder, type Visitor } from './line-decoder.js';
+import type { SideKeys } from './row-filter.js';
+import { chunk, cuts, lineStart, scan, visited } from './scanner.js';
 
 /** Small enough that a chunk and its cuts stay in the processor's cache. */
 const CHUNK_BYTES = 128 * KIB;
-
-// Readers share one scanner: a chunk is read and used up in one synchronous call.
-let shared: Scanner | undefined;
 
 export interface ByteRange {
   readonly start: number;
@@ -28,11 +26,8 @@ export function lineTooLong(): TroupeError {
 export class SplitReader {
   /** Where the current chunk starts. */
   position: number;
-  /** How many have been visited without an error. */
+  /** How many have been visited, in chunks that gave no error. */
   records = 0;
-  private scanner: Scanner;
-  /** The line of the chunk that is being visited, or -1 between chunks. */
-  private line = -1;
   private readonly decoder: LineDecoder;
 
   constructor(
@@ -40,55 +35,36 @@ export class SplitReader {
     private readonly range: ByteRange,
     format: FormatSpec,
     header: string,
+    sides: SideKeys = new Map(),
   ) {
-    this.decoder = lineDecoder(format, header);
-    shared ??= new Scanner(CHUNK_BYTES);
-    this.scanner = shared;
+    this.decoder = lineDecoder(format, header, sides);
     this.position = range.aligned ? range.start : this.firstLineStart();
   }
 
-  /** Visits the records of the next chunk. Returns false when the range is used up. */
-  readChunk(visit: (record: unknown) => void): boolean {
+  /** Visits the records of the next chunk, or of its lines that start before `limit`. Returns false when the range is used up. */
+  readChunk(visitor: Visitor, limit = this.range.end): boolean {
+    visited[0] = -1;
     if (this.position >= this.range.end) return false;
     let lines = this.scanChunk();
     if (lines === 0) return false;
-    const { scanner, decoder } = this;
-    const { firstCells } = scanner;
-    while (this.position + scanner.lineStart(lines - 1) >= this.range.end) lines--;
-
-    for (let line = 0; line < lines; line++) {
-      this.line = line;
-      const record = decoder.decode(scanner, firstCells[line], firstCells[line + 1] - firstCells[line]);
-      if (record === BLANK) continue;
-      beat();
-      visit(record);
-      this.records++;
-    }
-    this.line = -1;
-    this.position += scanner.lineStart(lines);
+    while (lines > 0 && this.position + lineStart(lines - 1) >= limit) lines--;
+    this.records += this.decoder.visitLines(lines, visitor);
+    this.position += lineStart(lines);
     return true;
   }
 
-  /** Where the line being visited starts. */
-  get lineOffset(): number {
-    return this.position + (this.line === -1 ? 0 : this.scanner.lineStart(this.line));
+  /** Moves past the line at `position`. */
+  skipNextLine(): void {
+    this.scanChunk();
+    this.position += lineStart(1);
   }
 
-  /** After `readChunk` has thrown: whether it was at a whole line, which `readChunk` can then go on after. */
-  skipLine(): boolean {
-    if (this.line === -1) return false;
-    this.position += this.scanner.lineStart(this.line + 1);
-    this.line = -1;
-    return true;
-  }
-
-  /** After `readChunk` has thrown: the line that it was at. */
-  failedLine(): { offset: number; text: string } {
-    const { scanner, line } = this;
-    const start = line === -1 ? 0 : scanner.lineStart(line);
-    const end = line === -1 ? CHUNK_BYTES : scanner.lineStart(line + 1) - 1;
-    const text = scanner.bytes.toString('utf8', start, Math.min(end, start + 4 * KIB));
-    return { offset: this.lineOffset, text: shorten(text.trimEnd()) };
+  /** After `readChunk` has thrown: the line that it was at, and whether that is a whole line, which can be skipped. */
+  failedLine(): { offset: number; text: string; whole: boolean } {
+    const whole = visited[0] !== -1;
+    const start = whole ? cuts[visited[0]] + 1 : 0;
+    const [text] = chunk.bytes.toString('utf8', start, start + 4 * KIB).split('\n', 1);
+    return { offset: this.position + start, text: shorten(text.trimEnd()), whole };
   }
 
   close(): void {
@@ -97,20 +73,19 @@ export class SplitReader {
   }
 
   private scanChunk(): number {
-    for (;;) {
-      const { bytes, capacity } = this.scanner;
-      let length = this.source.read(bytes, capacity, this.position);
+    const { bytes } = chunk;
+    for (let wanted = CHUNK_BYTES; ; wanted = Math.min(wanted * 4, MAX_RECORD_BYTES + 1)) {
+      let length = this.source.read(bytes, wanted, this.position);
       if (length === 0) return 0;
-      if (length < capacity && bytes[length - 1] !== NEWLINE) bytes[length++] = NEWLINE;
-      const lines = this.scanner.scan(length, this.decoder.separator);
+      if (length < wanted && bytes[length - 1] !== NEWLINE) bytes[length++] = NEWLINE;
+      const lines = scan(length, this.decoder.separator);
       if (lines > 0) return lines;
-      if (capacity > MAX_RECORD_BYTES) throw lineTooLong();
-      this.scanner = new Scanner(Math.min(capacity * 4, MAX_RECORD_BYTES + 1));
+      if (wanted > MAX_RECORD_BYTES) throw lineTooLong();
     }
   }
 
   private firstLineStart(): number {
-    const { bytes } = this.scanner;
+    const { bytes } = chunk;
     let position = this.range.start - 1;
     while (position < this.range.end) {
       const length = this.source.read(bytes, 16 * KIB, position);

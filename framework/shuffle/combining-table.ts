@@ -1,5 +1,5 @@
 import type { Emit, Key } from '../api/types.js';
-import { ByteReader } from '../codec/byte-reader.js';
+
 import { ByteWriter } from '../codec/byte-writer.js';
 import { readValue, writeValue } from '../codec/value.js';
 import { KeyTable } from './key-table.js';
@@ -13,7 +13,6 @@ export class CombiningTable {
   private readonly values: unknown[] = [];
   private valueBytes = 0;
   private readonly scratch = new ByteWriter();
-  private readonly reader = new ByteReader();
 
   constructor(
     private readonly combine: (a: unknown, b: unknown) => unknown,
@@ -51,6 +50,6 @@ export class CombiningTable {
     writeValue(scratch, value);
     // An upper bound, as if the combiner kept every value.
     this.valueBytes += scratch.length * HEAP_BYTES_A_BYTE;
-    return readValue(this.reader.seek(scratch, 0));
+    return readValue(scratch.readerAt(0));
   }
 }

@@ -1,5 +1,5 @@
 import type { Key } from '../api/types.js';
-import { ByteReader } from '../codec/byte-reader.js';
+
 import { ByteWriter } from '../codec/byte-writer.js';
 import { compareBytes, hashKey, readKey, writeKey } from '../codec/key.js';
 import { hashWords, SHORT_TEXT } from '../codec/text.js';
@@ -18,7 +18,7 @@ const ENCODED = -1;
 export class KeyTable {
   size = 0;
   private readonly keys = new ByteWriter();
-  private readonly reader = new ByteReader();
+
   /** Encoded key `n` lies between entries `n` and `n + 1`. */
   private bounds = new Int32Array(1 << FIRST_SLOT_BITS);
   /** At most five eighths are in use. */
@@ -37,9 +37,18 @@ export class KeyTable {
   /** A key's number, or -1. */
   find(key: Key): number {
     const hash = this.stage(key);
+    return this.mayHave(hash) ? this.slots[this.slotOf(hash) + 3] - 1 : -1;
+  }
+
+  /** False if no key's words have this hash. */
+  mayHave(hash: number): boolean {
     const bits = filterBits(hash);
-    if ((this.filter[(hash >>> 10) & (this.filter.length - 1)] & bits) !== bits) return -1;
-    return this.slots[this.slotOf(hash) + 3] - 1;
+    return (this.filter[(hash >>> 10) & (this.filter.length - 1)] & bits) === bits;
+  }
+
+  /** Whether it has the short ASCII string that three words spell. */
+  hasShort(first: number, second: number, third: number): boolean {
+    return this.slots[this.slotOf(this.stageWords(first, second, third)) + 3] !== 0;
   }
 
   /** A key's number; a new key gets `size - 1`. */
@@ -62,7 +71,7 @@ export class KeyTable {
   }
 
   keyAt(entry: number): Key {
-    return readKey(this.reader.seek(this.keys, this.bounds[entry]));
+    return readKey(this.keys.readerAt(this.bounds[entry]));
   }
 
   clear(): void {
@@ -85,7 +94,10 @@ export class KeyTable {
       else if (i < 8) second |= unit << (i << 3);
       else third |= unit << (i << 3);
     }
-    if (bits > 0x7f) return this.stageEncoded(key);
+    return bits > 0x7f ? this.stageEncoded(key) : this.stageWords(first, second, third);
+  }
+
+  private stageWords(first: number, second: number, third: number): number {
     const { words } = this;
     words[0] = first;
     words[1] = second;
@@ -94,12 +106,8 @@ export class KeyTable {
   }
 
   private stageEncoded(key: Key): number {
-    const { words } = this;
     const start = this.encode(key);
-    words[0] = hashKey(this.keys.view, start, this.keys.length);
-    words[1] = 0;
-    words[2] = ENCODED;
-    return hashWords(words[0], 0, ENCODED);
+    return this.stageWords(hashKey(this.keys.view, start, this.keys.length), 0, ENCODED);
   }
 
   /** Encodes a key just past the stored ones, where `insert` can keep it. Returns where it starts. */

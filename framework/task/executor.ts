@@ -75,7 +75,7 @@ async function runStep(local: LocalTask, job: JobDefinition, context: TaskContex
   const { jobId, code, split, step: stepIndex } = local.assignment;
   const step = job.steps[stepIndex];
   const params = JSON.parse(code.params);
-  const side = await loadSides(jobId, job.sides, code.sides, context.host);
+  const { values: side, keys } = await loadSides(jobId, job.sides, code.sides, context.host);
   const newTask = (): ErasedTask => context.createTask(params, side, split?.input.file.name);
 
   const sink = sinkFor(local, job, newTask(), context);
@@ -89,14 +89,8 @@ async function runStep(local: LocalTask, job: JobDefinition, context: TaskContex
       await feedGroups(local, (key, values) => requireSync(reducer(key, values, emit, task)), context);
     } else if (split) {
       const { tag } = split.input;
-      const mapper = step.mappers[tag];
-      await feedSplit(
-        split,
-        local.inputOffset,
-        job.inputs[tag],
-        (record) => requireSync(mapper(record, emit, task)),
-        context,
-      );
+      const visitor = { visit: step.mappers[tag], second: emit, third: task, onReturn: requireSync };
+      await feedSplit(split, local.inputOffset, { format: job.inputs[tag], keys }, visitor, context);
     }
     for (const link of links) await link.hooks.finish?.(link.emit, link.task);
     return sink.finish();

@@ -1,8 +1,8 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { NEWLINE } from '../codec/ascii.js';
 import { requireUnchanged } from '../input/file-stamp.js';
 import { contentOf } from '../input/file-stream.js';
-import { NEWLINE } from '../input/scanner.js';
 import { lineTooLong } from '../input/split-reader.js';
 import { MAX_RECORD_BYTES } from '../limits.js';
 import type { Split } from '../plan.js';

@@ -1,20 +1,19 @@
 import type { FormatSpec } from '../api/formats.js';
 import { fileSource } from '../input/byte-source.js';
 import { requireUnchanged } from '../input/file-stamp.js';
+import type { Visitor } from '../input/line-decoder.js';
+import type { SideKeys } from '../input/row-filter.js';
 import { SplitReader } from '../input/split-reader.js';
 import type { Split } from '../plan.js';
 import type { TaskContext } from './context.js';
 import { COUNTER } from './protocol.js';
-import type { Skipper } from './skipper.js';
 
-type Visit = (record: unknown) => void;
-
-/** Passes the records of a split to `visit`. The file's byte 0 is byte `inputOffset` of the input's content. */
+/** Passes the records of a split to a visitor. The file's byte 0 is byte `inputOffset` of the input's content. */
 export async function feedSplit(
   split: Split,
   inputOffset: number,
-  format: FormatSpec,
-  visit: Visit,
+  { format, keys }: { format: FormatSpec; keys: SideKeys },
+  visitor: Visitor,
   context: TaskContext,
 ): Promise<void> {
   const { file } = split.input;
@@ -23,21 +22,27 @@ export async function feedSplit(
   const start = Math.max(split.start, file.dataStart) - inputOffset;
   const end = split.end - inputOffset;
   const aligned = split.piece !== null || split.start <= file.dataStart;
-  const reader = new SplitReader(fileSource(file.path), { start, end, aligned }, format, file.header);
-  const passedOver = { records: 0 };
-  const visiting = skipper ? skipping(visit, skipper, reader, passedOver) : visit;
+  const reader = new SplitReader(fileSource(file.path), { start, end, aligned }, format, file.header, keys);
+  /** Where the lines that are known to be bad start, the next one last. */
+  const bad = skipper?.places().reverse() ?? [];
 
   const readChunk = (): boolean => {
+    if (bad.at(-1) === reader.position) {
+      bad.pop();
+      reader.skipNextLine();
+      return true;
+    }
     try {
-      return reader.readChunk(visiting);
+      return reader.readChunk(visitor, bad.at(-1));
     } catch (error) {
       if (context.recordIsBlameless) throw error;
-      const { offset, text } = reader.failedLine();
-      const place = { file: file.name, offset: inputOffset + offset };
-      context.place = { ...place, record: text };
-      if (!skipper || !reader.skipLine()) throw error;
-      skipper.setAside(offset, error, { offset: place.offset, key: '' });
+      const { offset, text, whole } = reader.failedLine();
+      context.place = { file: file.name, offset: inputOffset + offset, record: text };
+      if (!skipper || !whole) throw error;
+      skipper.setAside(offset, error, { offset: inputOffset + offset, key: '' });
       context.place = {};
+      reader.position = offset;
+      reader.skipNextLine();
       return true;
     }
   };
@@ -50,12 +55,5 @@ export async function feedSplit(
     reader.close();
   }
   requireUnchanged(file);
-  context.count(COUNTER.inputRecords, reader.records - passedOver.records);
-}
-
-function skipping(visit: Visit, skipper: Skipper, reader: SplitReader, passedOver: { records: number }): Visit {
-  return (record) => {
-    if (skipper.isBad(reader.lineOffset)) passedOver.records++;
-    else visit(record);
-  };
+  context.count(COUNTER.inputRecords, reader.records);
 }

@@ -1,8 +1,8 @@
 import { closeSync, fsyncSync, openSync, writeSync } from 'node:fs';
+import { NEWLINE, TAB } from '../codec/ascii.js';
 import { ByteWriter } from '../codec/byte-writer.js';
 import { writeJson } from '../codec/json.js';
 import { requireKey } from '../codec/key.js';
-import { NEWLINE, TAB } from '../input/scanner.js';
 import { BLOCK_BYTES } from '../limits.js';
 import { beat } from '../pulse.js';
 import type { TaskContext } from './context.js';

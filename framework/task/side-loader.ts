@@ -1,12 +1,13 @@
 import type { KeyMap, SideSpec } from '../api/side-inputs.js';
 import type { Key } from '../api/types.js';
 import { readFiles } from '../input/read-records.js';
+import type { SideKeys } from '../input/row-filter.js';
 import type { InputFile, SideFiles } from '../plan.js';
 import { KeyTable } from '../shuffle/key-table.js';
 import type { TaskHost } from './protocol.js';
 
 class Lookup implements KeyMap<Key, unknown> {
-  private readonly keys = new KeyTable();
+  readonly keys = new KeyTable();
   private readonly values: unknown[] = [];
   // Inputs are often sorted or grouped, so the same key is asked for several times in a row.
   private lastKey = '';
@@ -60,11 +61,14 @@ async function load(spec: SideSpec, files: readonly InputFile[]): Promise<unknow
     return spec.build(all);
   }
   const lookup = new Lookup();
-  await readFiles(files, spec.format, (record) => {
-    if (!lookup.addKey(spec.key(record)) || spec.kind === 'set') return;
-    const value = spec.value(record);
-    lookup.addValue(isView && value === record ? { ...(record as object) } : value);
-  });
+  await readFiles(
+    files,
+    spec.format,
+    (record) => {
+      if (!lookup.addKey(spec.key(record)) || spec.kind === 'set') return;
+      const value = spec.value(record);
+      lookup.addValue(isView && value === record ? { ...(record as object) } : value);
+    });
   return lookup.seal();
 }
 
@@ -77,7 +81,8 @@ export async function loadSides(
   specs: Readonly<Record<string, SideSpec>>,
   sides: readonly SideFiles[],
   host: TaskHost,
-): Promise<Record<string, unknown>> {
+): Promise<{ values: Record<string, unknown>; keys: SideKeys }> {
+  const keys = new Map<SideSpec, KeyTable>();
   const values: Record<string, unknown> = {};
   for (const { name, files } of sides) {
     const spec = specs[name];
@@ -93,8 +98,9 @@ export async function loadSides(
     versions.set(version, entry);
     entry.jobs.add(jobId);
     values[name] = entry.value;
+    if (entry.value instanceof Lookup) keys.set(spec, entry.value.keys);
   }
-  return values;
+  return { values, keys };
 }
 
 /** Lets go of the side inputs that only ended jobs used. */

@@ -15,6 +15,10 @@ export class Skipper {
 
   constructor(private readonly limit: number) {}
 
+  places(): number[] {
+    return [...this.bad.keys()].sort((a, b) => a - b);
+  }
+
   isBad(place: number): boolean {
     return this.bad.has(place);
   }
@@ -25,7 +29,7 @@ export class Skipper {
       ? error.code !== 'data'
       : error instanceof DamagedRunError || systemCodeOf(error) === 'ENOSPC';
     if (ours) throw error;
-    this.full = !this.bad.has(place) && this.bad.size === this.limit;
+    this.full = this.bad.size === this.limit;
     if (this.full) throw error;
     this.bad.set(place, { file: '', offset, key: shorten(key), cause: shorten(messageOf(error)) });
   }
@@ -37,6 +41,6 @@ export class Skipper {
   }
 
   skipped(): SkippedRecord[] {
-    return [...this.bad].sort(([a], [b]) => a - b).map(([, record]) => record);
+    return this.places().map((place) => this.bad.get(place) as SkippedRecord);
   }
 }

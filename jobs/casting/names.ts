@@ -1,13 +1,13 @@
 // The people who can be cast: living, credited, and an actress or an actor by profession.
-import { job } from 'troupe';
+import { job, where } from 'troupe';
 import { nameBasics } from './imdb.js';
 import { creditedPeople, type Name } from './tables.js';
 
 export default job('names')
   .side('credited', creditedPeople)
-  .input(nameBasics)
-  .map<string, Name>((row, emit, { side }) => {
-    if (!side.credited.has(row.nconst) || row.deathYear !== null) return;
+  .input(where(nameBasics, { nconst: creditedPeople }))
+  .map<string, Name>((row, emit) => {
+    if (row.deathYear !== null) return;
     const professions = row.primaryProfession;
     const gender = professions.includes('actress') ? 'female' : professions.includes('actor') ? 'male' : undefined;
     if (gender) emit(row.nconst, { name: row.primaryName, birthYear: row.birthYear, gender });

@@ -1,14 +1,13 @@
 // The ratings of the films.
-import { job } from 'troupe';
+import { job, where } from 'troupe';
 import { titleRatings } from './imdb.js';
 import { filmIds, type Rating } from './tables.js';
 
 export default job('ratings')
   .params({ minVotes: 1 })
   .side('films', filmIds)
-  .input(titleRatings)
-  .map<string, Rating>(({ tconst, averageRating: rating, numVotes: votes }, emit, { side, params }) => {
-    if (rating !== null && votes !== null && votes >= params.minVotes && side.films.has(tconst))
-      emit(tconst, { rating, votes });
+  .input(where(titleRatings, { tconst: filmIds }))
+  .map<string, Rating>(({ tconst, averageRating: rating, numVotes: votes }, emit, { params }) => {
+    if (rating !== null && votes !== null && votes >= params.minVotes) emit(tconst, { rating, votes });
   })
-  .combine((first) => first);
+  .reduce<string, Rating>((film, [first], emit) => emit(film, first));

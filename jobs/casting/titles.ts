@@ -1,5 +1,5 @@
 // Films: the titles that are a movie or a TV movie, with genres and a rating.
-import { job } from 'troupe';
+import { job, where } from 'troupe';
 import { titleBasics, titleRatings } from './imdb.js';
 import type { Title } from './tables.js';
 
@@ -7,12 +7,9 @@ const RATED = true;
 
 export default job('titles')
   .params({ minVotes: 1 })
-  .inputs({ basics: titleBasics, ratings: titleRatings })
+  .inputs({ basics: where(titleBasics, { titleType: ['movie', 'tvMovie'] }), ratings: titleRatings })
   .map<string, Title | typeof RATED>({
-    basics(row, emit) {
-      const type = row.titleType;
-      if (type !== 'movie' && type !== 'tvMovie') return;
-      const { tconst, primaryTitle: title, startYear: year, genres } = row;
+    basics({ tconst, primaryTitle: title, startYear: year, genres }, emit) {
       if (genres.length > 0) emit(tconst, { title, year, genres: [...new Set(genres)] });
     },
     ratings({ tconst, averageRating: rating, numVotes: votes }, emit, task) {

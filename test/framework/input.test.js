@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
 import fc from 'fast-check';
-import { jsonLines, lines, records, table } from 'troupe';
+import { jsonLines, lines, records, table, where } from 'troupe';
 import { fileSource } from '../../dist/framework/input/byte-source.js';
 import { findFiles } from '../../dist/framework/input/files.js';
 import { readRecords } from '../../dist/framework/input/read-records.js';
@@ -43,7 +43,7 @@ test('any splits of a file give the lines of the whole', (t) => {
           lines(),
           '',
         );
-        while (reader.readChunk((record) => found.push(record)));
+        while (reader.readChunk({ visit: (record) => found.push(record) }));
         reader.close();
       }
       deepStrictEqual(found, given);
@@ -62,6 +62,27 @@ test('a table finds its columns in any order and case, past a mark, CRLF and bla
   ];
   t.deepEqual(await read(content, people), expected);
   t.deepEqual(await read(gzipSync(content), people), expected);
+});
+
+test('where keeps just the rows that a filter on their text would', async (t) => {
+  const cell = fc.string({ unit: fc.constantFrom('a', 'b', 'é', '\0', 'aaaaaaaaa'), maxLength: 3 });
+  const lists = fc.array(cell, { maxLength: 30, size: 'max' });
+  const rows = fc.array(fc.record({ x: cell, y: cell }), { maxLength: 150, size: 'max' });
+  let kept = 0;
+  const property = fc.asyncProperty(rows, lists, lists, fc.constantFrom('\n', '\r\n'), async (given, xs, ys, end) => {
+    const content = ['x\tn\ty', ...given.map(({ x, y }) => `${x}\t1\t${y}`), ''].join(end);
+    const found = await read(content, where(table({ x: 'string', y: 'string' }), { x: xs, y: ys }));
+    deepStrictEqual(
+      found,
+      given.filter(({ x, y }) => xs.includes(x) && ys.includes(y)).map((row) => ({ ...row })),
+    );
+    kept += found.length;
+  });
+  await fc.assert(property, seeded(200));
+  t.true(kept > 500);
+  await t.throwsAsync(read('x\nb\nb\tc\n', where(table({ x: 'string' }), { x: ['a'] })), {
+    message: /in:3: the line has 2 columns/,
+  });
 });
 
 test('numbers are read as Number reads them', async (t) => {

@@ -7,7 +7,7 @@ import { folderWith, ROOT } from '../support/files.js';
 
 // The compiler fails on a marked line that has no error, as it does on an unmarked line that has one.
 const CASES = `
-import { job, lines, mapOf, pipeline, setOf, table } from 'troupe';
+import { job, lines, mapOf, pipeline, setOf, table, where } from 'troupe';
 const counts = job('j').lines().map<string, number>((line, emit) => emit(line, 1));
 counts.combine((a, b) => a + b).reduce<number, string>((word, values, emit) => emit([...values][0], word));
 // @ts-expect-error
@@ -25,6 +25,11 @@ job('j').input(rows).map<string, number>((row, emit) => emit(row.id, row.born));
 job('j').input(rows).map<string, string>((row, emit) => emit(row.id, row.other));
 // @ts-expect-error
 job('j').inputs({ a: rows, b: lines() }).map<string, null>({ a: () => {} });
+job('j').input(where(rows, { id: setOf(lines(), (id) => id) })).map<string, number | null>((row, emit) => emit(row.id, row.born));
+// @ts-expect-error
+where(rows, { born: ['1970'] });
+// @ts-expect-error
+where(rows, { id: setOf(lines(), (id) => id.length) });
 const sided = job('j').params({ least: 1, on: false }).side('ids', setOf(lines(), (id) => id))
   .side('born', mapOf(rows, (row) => row.id, (row) => row.born)).lines();
 sided.map<string, number>((id, emit, { side, params }) => {
@@ -65,5 +70,6 @@ test('the package exports just what it means to support', (t) => {
     'records',
     'setOf',
     'table',
+    'where',
   ]);
 });
