@@ -1,8 +1,10 @@
 // What `run` and `submit` have in common.
+
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
 import { UNTAGGED } from '../framework/api/definition.js';
+import { startBundler } from '../framework/driver/bundle.js';
 import type { JobRequest, PathsByName } from '../framework/driver/plan-job.js';
 import { TroupeError } from '../framework/errors.js';
 import { jsonOption, type RunnerFlags, repeated } from './options.js';
@@ -73,6 +75,7 @@ export function requestOf(flags: JobFlags): JobRequest {
 }
 
 export async function runAndSummarise(file: string, request: JobRequest, flags: RunnerFlags): Promise<void> {
+  startBundler();
   const { withSession } = await import('./session.js');
   const jobs = await withSession(flags, async (session) => {
     const { runProgram } = await import('../framework/driver/run-program.js');

@@ -1,7 +1,10 @@
 // Generates the gRPC types, compiles TypeScript and assembles the SIMD kernels into dist/.
+
 import { spawnSync } from 'node:child_process';
-import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import protobuf from 'protobufjs';
 import loadWabt from 'wabt';
+import { bundleCli } from './bundle-cli.js';
 import { BUILD_STAMP, ROOT, sourceHash } from './sources.js';
 
 function run(tool, args) {
@@ -19,7 +22,7 @@ run('proto-loader-gen-types', [
   ...['--grpcLib=@grpc/grpc-js', '--includeDirs=proto', '--outDir=proto/generated', '--', ...protos],
 ]);
 run('tsc', []);
-for (const name of protos) copyFileSync(`proto/${name}`, `dist/proto/${name}`);
+writeFileSync('dist/proto/schema.json', JSON.stringify(protobuf.loadSync(protos.map((name) => `proto/${name}`))));
 
 const wabt = await loadWabt();
 for (const source of ['framework/input/scan.wat', 'search/index/dots.wat']) {
@@ -28,5 +31,6 @@ for (const source of ['framework/input/scan.wat', 'search/index/dots.wat']) {
   writeFileSync(`dist/${source.replace(/wat$/, 'wasm')}`, module.toBinary({}).buffer);
 }
 
+await bundleCli();
 chmodSync('dist/cli/main.js', 0o755);
 writeFileSync(BUILD_STAMP, hash);

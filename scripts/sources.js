@@ -19,5 +19,5 @@ export function sourceHash() {
     .filter((folder) => existsSync(join(ROOT, folder)))
     .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)))
     .filter((file) => /\.(ts|proto|wat)$/.test(file) && !file.includes('generated'));
-  return hashOf([...sources.sort(), 'tsconfig.json', 'package-lock.json', 'scripts/build.js']);
+  return hashOf([...sources.sort(), 'tsconfig.json', 'package-lock.json', 'scripts/build.js', 'scripts/bundle-cli.js']);
 }

@@ -7,7 +7,7 @@ import type { JobSummary, Session } from '../framework/driver/run-job.js';
 import { collectSkipped } from '../framework/driver/run-program.js';
 import { systemCodeOf, TroupeError } from '../framework/errors.js';
 import { SKIPPED_FILE } from '../framework/runners/commit.js';
-import { syncFolder } from '../framework/runners/staged-folder.js';
+import { syncPath } from '../framework/runners/staged-folder.js';
 import { castingProgram, findDumps, findTable, type PreprocessOptions } from './dumps.js';
 import { findModel, loadModel, type ModelFiles } from './encoders/model-files.js';
 import { type EncoderName, INDEX_FILE, type IndexMeta } from './index/casting-index.js';
@@ -51,7 +51,7 @@ export async function buildIndex(
       await (existsSync(skipped)
         ? rename(skipped, join(index, SKIPPED_FILE))
         : rm(join(index, SKIPPED_FILE), { force: true }));
-      await syncFolder(index);
+      await syncPath(index);
       return { meta, jobs: result.jobs };
     } finally {
       for (const file of [draft, skipped]) await rm(file, { force: true });

@@ -1,7 +1,8 @@
-import { createLogUpdate } from 'log-update';
 import type { Observer } from '../../framework/driver/run-job.js';
 import type { JobStatus, StepStatus } from '../../framework/plan.js';
 import { plain, printNote } from './streams.js';
+
+const logUpdate = process.stderr.isTTY && process.env.TERM !== 'dumb' ? await import('log-update') : undefined;
 
 const BAR_WIDTH = 24;
 const NAME_WIDTH = 16;
@@ -13,10 +14,7 @@ const MAX_RETRY_NOTES = 10;
 /** A bar for each step on stderr: redrawn in place on a terminal, and now and then in a log. */
 export class ProgressDisplay implements Observer {
   private readonly running = new Map<string, { status: JobStatus; startedAt: number }>();
-  private readonly redraw =
-    process.stderr.isTTY && process.env.TERM !== 'dumb'
-      ? createLogUpdate(process.stderr, { showCursor: true })
-      : undefined;
+  private readonly redraw = logUpdate?.createLogUpdate(process.stderr, { showCursor: true });
   private readonly retries = new Set<string>();
   private loggedAt = performance.now();
 

@@ -1,21 +1,29 @@
-import stringWidth from 'string-width';
+import { createRequire } from 'node:module';
 import { plain } from './streams.js';
+
+// Loaded only for text that is not ASCII, as it is slow to load.
+let stringWidth: ((text: string) => number) | undefined;
+
+function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  stringWidth ??= createRequire(import.meta.url)('string-width') as (text: string) => number;
+  return stringWidth(text);
+}
 
 /** Columns under a header. A header that starts with `>` marks a column that is aligned right. */
 export function formatTable(headers: readonly string[], rows: readonly (readonly string[])[]): string {
   const cells = [headers.map((header) => header.replace(/^>/, '')), ...rows].map((row) =>
     row.map((cell) => plain(cell).replace(/[\t\n]/g, ' ')),
   );
-  const widths = headers.map((_, column) =>
-    cells.reduce((widest, row) => Math.max(widest, stringWidth(row[column])), 0),
-  );
+  const widths = headers.map((_, column) => cells.reduce((widest, row) => Math.max(widest, widthOf(row[column])), 0));
   const padded = (cell: string, column: number): string => {
-    const padding = ' '.repeat(widths[column] - stringWidth(cell));
+    const padding = ' '.repeat(widths[column] - widthOf(cell));
     return headers[column].startsWith('>') ? padding + cell : cell + padding;
   };
   return cells.map((row) => row.map(padded).join('  ').trimEnd()).join('\n');
 }
 
 export function formatCount(count: number): string {
-  return count.toLocaleString('en-US', { maximumFractionDigits: 6 });
+  // Not toLocaleString, whose first call loads the locale data.
+  return `${Number(count.toFixed(6))}`.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }

@@ -45,6 +45,12 @@ export class ByteWriter {
     const { view } = this;
     let at = this.length;
     let from = start;
+    for (; from + 16 <= end; from += 16, at += 16) {
+      view.setInt32(at, source.getInt32(from, true), true);
+      view.setInt32(at + 4, source.getInt32(from + 4, true), true);
+      view.setInt32(at + 8, source.getInt32(from + 8, true), true);
+      view.setInt32(at + 12, source.getInt32(from + 12, true), true);
+    }
     for (; from + 4 <= end; from += 4, at += 4) view.setInt32(at, source.getInt32(from, true), true);
     for (; from < end; from++) view.setUint8(at++, source.getUint8(from));
     this.length = at;

@@ -1,5 +1,7 @@
 // The JSON of output files. Bytes are {"$bytes":"<base64>"}; a user's own member of that name gains a "$".
+
 import type { ByteWriter } from './byte-writer.js';
+import { writeIfAscii } from './text.js';
 import { isOwn, jsonFormOf, mapKey, notAValue, requireDepth, setProperty } from './value-rules.js';
 
 const QUOTE = 0x22;
@@ -7,6 +9,8 @@ const DOLLAR = 0x24;
 const COMMA = 0x2c;
 const COLON = 0x3a;
 const BACKSLASH = 0x5c;
+/** Past this length, Node copies a string faster than a loop does. */
+const LONG_TEXT = 40;
 const BYTES_NAME = /^\$+bytes$/;
 
 /** Writes straight into bytes, and refuses what `JSON.stringify` would silently change, such as NaN. */
@@ -35,22 +39,55 @@ function writeAscii(out: ByteWriter, text: string): void {
 }
 
 function writeString(out: ByteWriter, text: string): void {
+  if (!(text.length > LONG_TEXT ? writeLongAscii(out, text) : writePlainString(out, text))) {
+    const json = JSON.stringify(text);
+    out.reserve(json.length * 3);
+    out.length += out.bytes.write(json, out.length);
+  }
+}
+
+/** Returns false, having written nothing, for text that is not printable ASCII or needs an escape. */
+function writePlainString(out: ByteWriter, text: string): boolean {
   out.reserve(text.length + 2);
   const { bytes } = out;
   let at = out.length;
   bytes[at++] = QUOTE;
   for (let i = 0; i < text.length; i++) {
     const unit = text.charCodeAt(i);
-    if (unit < 0x20 || unit > 0x7e || unit === QUOTE || unit === BACKSLASH) {
-      const json = JSON.stringify(text);
-      out.reserve(json.length * 3);
-      out.length += out.bytes.write(json, out.length);
-      return;
-    }
+    if (unit < 0x20 || unit > 0x7e || unit === QUOTE || unit === BACKSLASH) return false;
     bytes[at++] = unit;
   }
   bytes[at++] = QUOTE;
   out.length = at;
+  return true;
+}
+
+/** Has Node put the text further on in the buffer, and moves it back a word at a time, escaping as it goes. */
+function writeLongAscii(out: ByteWriter, text: string): boolean {
+  out.reserve(4 * text.length + 16);
+  const { bytes, view } = out;
+  let at = out.length;
+  let from = at + text.length + 8;
+  const end = from + text.length;
+  if (!writeIfAscii(bytes, text, from)) return false;
+  bytes[at++] = QUOTE;
+  while (from < end) {
+    const word = view.getInt32(from, true);
+    // Taking 1 from a zero byte sets its high bit. The lowest such bit marks the first byte that needs an escape.
+    const special =
+      ((word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & 0x80808080;
+    const plain = Math.min(end - from, special === 0 ? 4 : (31 - Math.clz32(special & -special)) >> 3);
+    view.setInt32(at, word, true);
+    at += plain;
+    from += plain;
+    if (plain === 4 || from === end) continue;
+    if (bytes[from] < 0x20) return false;
+    bytes[at++] = BACKSLASH;
+    bytes[at++] = bytes[from++];
+  }
+  bytes[at++] = QUOTE;
+  out.length = at;
+  return true;
 }
 
 function writeComposite(out: ByteWriter, value: object, depth: number): void {

@@ -3,13 +3,16 @@ import type { Key } from '../api/types.js';
 import type { ByteReader } from './byte-reader.js';
 import type { ByteWriter } from './byte-writer.js';
 import { describe } from './describe.js';
-import { decodeText } from './text.js';
+import { decodeText, writeIfAscii } from './text.js';
 
 const END = 0;
 const ESCAPE = 1;
 const NUMBER = 2;
 const STRING = 3;
 const TUPLE = 4;
+
+/** Past this length, Node scans and copies a string faster than a loop does. */
+const LONG_TEXT = 40;
 
 const double = new DataView(new ArrayBuffer(8));
 
@@ -54,8 +57,17 @@ function writeString(out: ByteWriter, text: string): void {
   out.reserve(text.length * 3 + 2);
   const { bytes } = out;
   let at = out.length;
+  let from = 0;
   bytes[at++] = STRING;
-  for (let i = 0; i < text.length; i++) {
+  if (
+    text.length > LONG_TEXT &&
+    writeIfAscii(bytes, text, at) &&
+    plainAsciiEnd(out.view, at, at + text.length) + 4 > at + text.length
+  ) {
+    at += text.length & ~3;
+    from = text.length & ~3;
+  }
+  for (let i = from; i < text.length; i++) {
     const unit = text.charCodeAt(i);
     if (unit > ESCAPE && unit < 0x80) bytes[at++] = unit;
     else {
@@ -66,6 +78,16 @@ function writeString(out: ByteWriter, text: string): void {
   }
   bytes[at++] = END;
   out.length = at;
+}
+
+/** Goes four bytes at a time, up to a word that has a byte below 2 or above ASCII, or that would pass `limit`. */
+function plainAsciiEnd(view: DataView, start: number, limit: number): number {
+  let end = start;
+  for (; end + 4 <= limit; end += 4) {
+    const word = view.getInt32(end, true);
+    if (((word - 0x02020202) | word) & 0x80808080) break;
+  }
+  return end;
 }
 
 /** UTF-8, but with 0 and 1 escaped, and a lone surrogate kept as its own three bytes. */
@@ -102,7 +124,7 @@ function readPart(reader: ByteReader): string | number {
     reader.position = start + 8;
     return double.getFloat64(0);
   }
-  let end = start;
+  let end = plainAsciiEnd(reader.view, start, bytes.length);
   let plain = true;
   for (let byte = bytes[end]; byte > END; byte = bytes[++end]) {
     // 0xed starts every surrogate.

@@ -43,9 +43,24 @@ export function shortText({ bytes, view }: ByteReader, start: number, end: numbe
   return text;
 }
 
+/** Buffer's own methods, which `write` and `toString` call after checks that cost as much as a short copy. */
+interface NativeBuffer extends Buffer {
+  utf8Write(text: string, offset: number): number;
+  utf8Slice(start: number, end: number): string;
+}
+
+/** Writes a text as UTF-8, for which there must be room, and returns whether it was all ASCII. */
+export function writeIfAscii(bytes: Buffer, text: string, at: number): boolean {
+  return (bytes as NativeBuffer).utf8Write(text, at) === text.length;
+}
+
+export function longText(bytes: Buffer, start: number, end: number): string {
+  return (bytes as NativeBuffer).utf8Slice(start, end);
+}
+
 /** Decodes UTF-8. */
 export function decodeText(reader: ByteReader, start: number, end: number): string {
-  return shortText(reader, start, end) ?? reader.bytes.toString(undefined, start, end);
+  return shortText(reader, start, end) ?? longText(reader.bytes, start, end);
 }
 
 const chars = String.fromCharCode;

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { stat, writeFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { BuildFailure, Plugin } from 'esbuild';
@@ -27,12 +28,20 @@ const troupeImports: Plugin = {
   },
 };
 
+/** esbuild is a process of its own, so a caller that starts it early can do other things meanwhile. */
+export function startBundler(): typeof import('esbuild') {
+  // An import would first scan all its source for the names of its exports.
+  const esbuild: typeof import('esbuild') = createRequire(import.meta.url)('esbuild');
+  esbuild.transform('').catch(() => {});
+  return esbuild;
+}
+
 /** Bundles a job file with its imports into `folder`. The source map is inline, so that errors can name the user's line. */
 export async function bundleProgram(file: string, folder: string): Promise<Bundle> {
   const entry = resolve(file);
   if (!(await stat(entry).catch(() => undefined))?.isFile())
     throw new TroupeError('usage', `${file}: no such job file`);
-  const { build, stop } = await import('esbuild');
+  const { build, stop } = startBundler();
   const { outputFiles } = await build({
     stdin: {
       contents: `import * as file from ${JSON.stringify(entry)};

@@ -5,7 +5,7 @@ import type { ByteReader } from '../codec/byte-reader.js';
 import { describe } from '../codec/describe.js';
 import { parseJson } from '../codec/json.js';
 import { EXACT_DIGITS, parseSimpleJson } from '../codec/simple-json.js';
-import { decodeText, shortText } from '../codec/text.js';
+import { decodeText, longText, shortText } from '../codec/text.js';
 import { messageOf, TroupeError } from '../errors.js';
 
 export type CellDecoder = (chunk: ByteReader, start: number, end: number) => unknown;
@@ -19,7 +19,7 @@ export function strictText(chunk: ByteReader, start: number, end: number): strin
 }
 
 function checkedText(bytes: Buffer, start: number, end: number): string {
-  const text = bytes.toString(undefined, start, end);
+  const text = longText(bytes, start, end);
   // A replaced byte becomes U+FFFD, which is rare enough to check again.
   if (text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) {
     throw new TroupeError('data', 'the text is not UTF-8; save the file as UTF-8');

@@ -11,7 +11,8 @@ import { SplitReader } from './split-reader.js';
 export async function readFiles(
   files: readonly InputFile[],
   format: FormatSpec,
-  visit: (record: unknown) => void): Promise<void> {
+  visit: (record: unknown) => void,
+): Promise<void> {
   for (const file of files) {
     const source = file.gzip ? gunzippedSource(file.path, file.name) : fileSource(file.path);
     const range = { start: file.dataStart, end: Number.POSITIVE_INFINITY, aligned: true };

@@ -15,7 +15,7 @@ import {
 import type { Action, SchedulerEvent } from '../scheduler/messages.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import { ATTEMPTS_FOLDER, commitOutput } from './commit.js';
-import type { StagedFolder } from './staged-folder.js';
+import { type StagedFolder, syncPath } from './staged-folder.js';
 
 const TICK_MS = 100;
 
@@ -40,15 +40,22 @@ export interface JobToRun {
   readonly facts?: readonly Fact[];
   /** A file of the job as this process can read it. Default: as the plan has it. */
   readonly local?: (file: InputFile) => InputFile;
-  /** Called with each action that concerns the job. Its output is committed only after the promise for `end`. */
-  readonly onAction?: (action: Action) => Promise<void> | undefined;
+  /** Called with each action that concerns the job. */
+  readonly onAction?: (action: Action) => void;
+  readonly beforeCommit?: () => Promise<void>;
+}
+
+interface OpenJob extends JobToRun {
+  resolve(status: JobStatus): void;
+  /** Settles when the parts so far are on disk. */
+  synced: Promise<unknown>;
 }
 
 /** Carries out what the scheduler decides, and commits outputs. The in-process runners and the master each drive one. */
 export class Coordinator {
   private readonly scheduler = new Scheduler();
   private readonly workers = new Map<string, WorkerLink>();
-  private readonly jobs = new Map<string, JobToRun & { resolve(status: JobStatus): void }>();
+  private readonly jobs = new Map<string, OpenJob>();
   // Time is counted in ticks, so a process that was paused does not take every attempt for a straggler.
   private readonly ticker = setInterval(() => this.apply({ type: 'tick', elapsedMs: TICK_MS }), TICK_MS).unref();
 
@@ -56,7 +63,9 @@ export class Coordinator {
   run(job: JobToRun): Promise<JobStatus> {
     const { id, plan, output, facts = [] } = job;
     mkdirSync(join(output.path, ATTEMPTS_FOLDER), { recursive: true });
-    const ended = new Promise<JobStatus>((resolve) => this.jobs.set(id, { ...job, resolve }));
+    const ended = new Promise<JobStatus>((resolve) =>
+      this.jobs.set(id, { ...job, resolve, synced: Promise.resolve() }),
+    );
     const epoch = Array.from({ length: 5 }, () => String.fromCharCode(randomInt(0x67, 0x7b))).join('');
     this.apply({ type: 'submit', jobId: id, epoch, plan, facts });
     return ended;
@@ -113,12 +122,27 @@ export class Coordinator {
         worker?.dismiss?.();
         break;
       case 'record':
+        this.record(action);
+        break;
       case 'warn':
         this.jobs.get(action.jobId)?.onAction?.(action);
         break;
       case 'end':
         void this.end(action);
     }
+  }
+
+  /** A part is synced here and not by its task, whose slot would wait on the disk. Only then is the task's fact true. */
+  private record(action: Extract<Action, { type: 'record' }>): void {
+    const job = this.jobs.get(action.jobId) as OpenJob;
+    const { fact } = action;
+    if (fact.type === 'task_done' && fact.step === job.plan.partitions.length && fact.sequence >= 0) {
+      const syncing = syncPath(join(job.output.path, ATTEMPTS_FOLDER, fact.output.attempt)).then(() =>
+        job.onAction?.(action),
+      );
+      job.synced = Promise.all([job.synced, syncing]);
+      job.synced.catch(() => {});
+    } else job.onAction?.(action);
   }
 
   private async end(action: Extract<Action, { type: 'end' }>): Promise<void> {
@@ -130,7 +154,9 @@ export class Coordinator {
     const inputs = job.plan.inputs.map(({ file }) => job.local?.(file) ?? file);
     let failure = status.failure && (await withLineNumber(status.failure, inputs));
     try {
-      await job.onAction?.(action);
+      job.onAction?.(action);
+      await job.synced;
+      await job.beforeCommit?.();
       if (failure === null) await commitOutput(job.output, { ...action, inputs });
     } catch (error) {
       failure ??= failureOf(

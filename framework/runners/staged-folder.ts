@@ -38,7 +38,7 @@ export class StagedFolder {
     await writeFile(join(this.path, '_SUCCESS'), `${JSON.stringify({ format: OUTPUT_FORMAT, ...summary })}\n`, {
       flush: true,
     });
-    await syncFolder(this.path);
+    await syncPath(this.path);
     await requireReplaceable(this.target, this.overwrite);
     // Not under the staged name: if this process dies between the renames, no later run may sweep the old output away.
     const replaced = join(dirname(this.target), `${basename(this.target)}.replaced-${this.path.slice(-8)}`);
@@ -49,7 +49,7 @@ export class StagedFolder {
       if (hadOutput) await rename(replaced, this.target);
       throw error;
     }
-    await syncFolder(dirname(this.target));
+    await syncPath(dirname(this.target));
     if (this.overwrite) await rm(replaced, { recursive: true, force: true });
   }
 
@@ -80,8 +80,8 @@ async function moveIfThere(from: string, to: string): Promise<boolean> {
   }
 }
 
-/** Makes a folder's entries survive a power cut. */
-export async function syncFolder(path: string): Promise<void> {
+/** Makes a file's content, or a folder's entries, survive a power cut. */
+export async function syncPath(path: string): Promise<void> {
   const handle = await open(path, 'r');
   await handle.sync().finally(() => handle.close());
 }

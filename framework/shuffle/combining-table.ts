@@ -1,11 +1,12 @@
 import type { Emit, Key } from '../api/types.js';
-
 import { ByteWriter } from '../codec/byte-writer.js';
 import { readValue, writeValue } from '../codec/value.js';
 import { KeyTable } from './key-table.js';
+import { keepLoads } from './prefetch.js';
 
 /** Roughly what a value takes on the JavaScript heap for each byte of its encoding. */
 const HEAP_BYTES_A_BYTE = 6;
+const BATCH = 64;
 
 /** Combines values by key in a hash table, and hands the table on whenever it outgrows its budget. */
 export class CombiningTable {
@@ -13,7 +14,13 @@ export class CombiningTable {
   private readonly values: unknown[] = [];
   private valueBytes = 0;
   private readonly scratch = new ByteWriter();
+  /** Numbers under short strings wait here, so that the table's cache misses for many of them overlap. */
+  private readonly waitingWords = new Int32Array(3 * BATCH);
+  private readonly waitingValues = new Float64Array(BATCH);
+  private readonly entries = new Int32Array(BATCH);
+  private waiting = 0;
 
+  /** `blame` is set while the table works on the values of many records, and so stays set after an error there. */
   constructor(
     private readonly combine: (a: unknown, b: unknown) => unknown,
     private readonly budgetBytes: number,
@@ -22,25 +29,48 @@ export class CombiningTable {
   ) {}
 
   add(key: Key, emitted: unknown): void {
-    const { keys, values } = this;
-    const value = Number.isFinite(emitted) ? emitted : this.copyOf(emitted);
-    const entry = keys.add(key);
-    this.blame.recordIsBlameless = true;
-    if (entry < values.length) {
-      const combined = this.combine(values[entry], value);
-      if (combined === undefined) throw new TypeError('the combiner returned nothing; it must return the merged value');
-      values[entry] = combined;
-    } else values.push(value);
-    if (keys.bytes + values.length * 16 + this.valueBytes > this.budgetBytes) this.flush();
+    const isNumber = Number.isFinite(emitted);
+    if (isNumber && KeyTable.spell(key, this.waitingWords, 3 * this.waiting)) {
+      this.waitingValues[this.waiting] = emitted as number;
+      if (++this.waiting < BATCH) return;
+      this.addWaiting();
+    } else {
+      if (this.waiting > 0) this.addWaiting();
+      this.blame.recordIsBlameless = false;
+      const value = isNumber ? emitted : this.copyOf(emitted);
+      const entry = this.keys.add(key);
+      this.blame.recordIsBlameless = true;
+      this.merge(entry, value);
+    }
+    if (this.keys.bytes + this.values.length * 16 + this.valueBytes > this.budgetBytes) this.flush();
     this.blame.recordIsBlameless = false;
   }
 
   flush(): void {
     const { keys, values } = this;
+    this.addWaiting();
     for (let entry = 0; entry < values.length; entry++) this.next(keys.keyAt(entry), values[entry]);
     keys.clear();
     values.length = 0;
     this.valueBytes = 0;
+  }
+
+  private addWaiting(): void {
+    const { entries, waiting, waitingValues, values } = this;
+    this.blame.recordIsBlameless = true;
+    this.waiting = 0;
+    this.keys.addSpelled(this.waitingWords, waiting, entries);
+    let known = 0;
+    for (let n = 0; n < waiting; n++) if (entries[n] < values.length && values[entries[n]] !== undefined) known++;
+    keepLoads(known);
+    for (let n = 0; n < waiting; n++) this.merge(entries[n], waitingValues[n]);
+  }
+
+  private merge(entry: number, value: unknown): void {
+    const { values } = this;
+    const merged = entry < values.length ? this.combine(values[entry], value) : value;
+    if (merged === undefined) throw new TypeError('the combiner returned nothing; it must return the merged value');
+    values[entry] = merged;
   }
 
   /** The mapper may reuse what it emitted, and the combiner may change or keep what it gets. */

@@ -16,8 +16,11 @@ export class Groups {
   values: Values | undefined;
   bytesRead = 0;
   private nextProgressAt = PROGRESS_BYTES;
-  /** A copy, as its cursor's buffer may be filled anew while the key lasts. */
-  private readonly keyBytes = new ByteWriter();
+  /** The key's bytes: in its cursor's buffer, until that is to be filled anew, and then in a copy. */
+  private readonly copy = new ByteWriter();
+  private keyView = this.copy.view;
+  private keyStart = 0;
+  private keyLength = 0;
   private hasValue = false;
 
   constructor(
@@ -36,8 +39,9 @@ export class Groups {
     const { reader, view, keyStart } = cursor;
     reader.position = keyStart;
     this.key = readKey(reader);
-    this.keyBytes.length = 0;
-    this.keyBytes.appendWords(view, keyStart, reader.position);
+    this.keyView = view;
+    this.keyStart = keyStart;
+    this.keyLength = reader.position - keyStart;
     this.hasValue = true;
     this.values = new Values(this);
     return true;
@@ -55,8 +59,13 @@ export class Groups {
   }
 
   private advance(): void {
-    const { merge } = this;
-    const { view, length: keyLength } = this.keyBytes;
+    const { merge, copy, keyLength } = this;
+    if (merge.least?.endsFrame && this.keyView !== copy.view) {
+      copy.length = 0;
+      copy.appendWords(this.keyView, this.keyStart, this.keyStart + keyLength);
+      this.keyView = copy.view;
+      this.keyStart = 0;
+    }
     merge.advance();
     const cursor = merge.least;
     if (cursor === undefined) {
@@ -65,7 +74,8 @@ export class Groups {
     }
     // A secondary sort key may follow the key, so only the start is compared.
     this.hasValue =
-      cursor.keyLength >= keyLength && compareBytes(view, 0, keyLength, cursor.view, cursor.keyStart, keyLength) === 0;
+      cursor.keyLength >= keyLength &&
+      compareBytes(this.keyView, this.keyStart, keyLength, cursor.view, cursor.keyStart, keyLength) === 0;
     this.bytesRead += cursor.end - cursor.start;
     if (this.bytesRead < this.nextProgressAt) return;
     this.nextProgressAt = this.bytesRead + PROGRESS_BYTES;

@@ -1,8 +1,9 @@
 import type { Key } from '../api/types.js';
-
+import { ByteReader } from '../codec/byte-reader.js';
 import { ByteWriter } from '../codec/byte-writer.js';
 import { compareBytes, hashKey, readKey, writeKey } from '../codec/key.js';
-import { hashWords, SHORT_TEXT } from '../codec/text.js';
+import { hashWords, SHORT_TEXT, shortText } from '../codec/text.js';
+import { keepLoads } from './prefetch.js';
 
 const FIRST_SLOT_BITS = 10;
 /** A slot is three words that stand for a key, and the key's number plus one. */
@@ -28,6 +29,28 @@ export class KeyTable {
   private filter = new Int32Array(1).fill(-1);
   /** The words of the key that is being looked up. */
   private readonly words = new Int32Array(3);
+  private readonly spelled = new ByteReader(Buffer.from(this.words.buffer));
+
+  /** Writes the three words that spell a key, if it is a short ASCII string. Returns whether it is. */
+  static spell(key: Key, words: Int32Array, at: number): boolean {
+    if (typeof key !== 'string' || key.length > SHORT_TEXT) return false;
+    const { length } = key;
+    let first = 0;
+    let second = 0;
+    let third = length << 24;
+    let bits = 0;
+    for (let i = 0; i < length; i++) {
+      const unit = key.charCodeAt(i);
+      bits |= unit;
+      if (i < 4) first |= unit << (i << 3);
+      else if (i < 8) second |= unit << (i << 3);
+      else third |= unit << (i << 3);
+    }
+    words[at] = first;
+    words[at + 1] = second;
+    words[at + 2] = third;
+    return bits <= 0x7f;
+  }
 
   /** The bytes that the keys held now need. */
   get bytes(): number {
@@ -55,7 +78,22 @@ export class KeyTable {
   add(key: Key): number {
     const slot = this.slotOf(this.stage(key));
     const entry = this.slots[slot + 3];
-    return entry !== 0 ? entry - 1 : this.insert(slot, key);
+    return entry !== 0 ? entry - 1 : this.insert(slot);
+  }
+
+  /** Like `add` for each of `count` spelled keys. Their numbers go into `entries`. */
+  addSpelled(words: Int32Array, count: number, entries: Int32Array): void {
+    const { slots } = this;
+    const shift = 32 - this.slotBits;
+    let read = 0;
+    for (let at = 0; at < 3 * count; at += 3)
+      read ^= slots[(hashWords(words[at], words[at + 1], words[at + 2]) >>> shift) * SLOT_WORDS];
+    keepLoads(read);
+    for (let n = 0; n < count; n++) {
+      const slot = this.slotOf(this.stageWords(words[3 * n], words[3 * n + 1], words[3 * n + 2]));
+      const entry = this.slots[slot + 3];
+      entries[n] = entry !== 0 ? entry - 1 : this.insert(slot);
+    }
   }
 
   /** Makes `find` quick to say no. No key may be added afterwards. */
@@ -81,20 +119,8 @@ export class KeyTable {
 
   /** Sets the words of a key, and returns their hash. */
   private stage(key: Key): number {
-    if (typeof key !== 'string' || key.length > SHORT_TEXT) return this.stageEncoded(key);
-    const { length } = key;
-    let first = 0;
-    let second = 0;
-    let third = length << 24;
-    let bits = 0;
-    for (let i = 0; i < length; i++) {
-      const unit = key.charCodeAt(i);
-      bits |= unit;
-      if (i < 4) first |= unit << (i << 3);
-      else if (i < 8) second |= unit << (i << 3);
-      else third |= unit << (i << 3);
-    }
-    return bits > 0x7f ? this.stageEncoded(key) : this.stageWords(first, second, third);
+    const { words } = this;
+    return KeyTable.spell(key, words, 0) ? hashWords(words[0], words[1], words[2]) : this.stageEncoded(key);
   }
 
   private stageWords(first: number, second: number, third: number): number {
@@ -136,9 +162,9 @@ export class KeyTable {
     return compareBytes(view, bounds[entry], bounds[entry + 1] - bounds[entry], view, start, length - start) === 0;
   }
 
-  private insert(slot: number, key: Key): number {
+  private insert(slot: number): number {
     const { slots, words } = this;
-    if (words[2] !== ENCODED) this.encode(key);
+    if (words[2] !== ENCODED) this.encode(shortText(this.spelled, 0, words[2] >> 24) as string);
     for (let word = 0; word < 3; word++) slots[slot + word] = words[word];
     slots[slot + 3] = ++this.size;
     this.bounds[this.size] = this.keys.length;

@@ -68,7 +68,14 @@ export class Merge {
 }
 
 function precedes(a: RunCursor, b: RunCursor): boolean {
-  const order = compareBytes(a.view, a.keyStart, a.keyLength, b.view, b.keyStart, b.keyLength);
+  if (a.first !== b.first) return a.first < b.first;
+  if (a.second !== b.second) return a.second < b.second;
+  if (a.third !== b.third) return a.third < b.third;
+  // Keys are prefix-free, so if one ends within those words they are the same.
+  const order =
+    a.keyLength <= 12
+      ? 0
+      : compareBytes(a.view, a.keyStart + 12, a.keyLength - 12, b.view, b.keyStart + 12, b.keyLength - 12);
   return order < 0 || (order === 0 && a.rank < b.rank);
 }
 

@@ -54,14 +54,14 @@ export class RadixSorter {
     const { words } = this;
     let any = 0;
     let all = -1;
+    // A loop with no branch and little in it, so that its cache misses overlap.
+    for (let i = low; i < high; i++) words[i] = view.getUint32(starts[order[i]] + depth);
     let previous = 0;
     let sorted = true;
     for (let i = low; i < high; i++) {
-      const record = order[i];
-      const left = lengths[record] - depth;
-      let word = view.getUint32(starts[record] + depth);
-      if (left < 4) word = (word & (-1 << (32 - 8 * left))) >>> 0;
-      words[i] = word;
+      const left = lengths[order[i]] - depth;
+      if (left < 4) words[i] &= -1 << (32 - 8 * left);
+      const word = words[i];
       any |= word;
       all &= word;
       if (word < previous) sorted = false;

@@ -128,6 +128,13 @@ export class RunWriter {
   }
 }
 
+const SIGN = 1 << 31;
+
+/** The bits of a big-endian word that belong to a key with this many bytes left. */
+function maskOf(bytes: number): number {
+  return bytes >= 4 ? -1 : bytes <= 0 ? 0 : -1 << (32 - 8 * bytes);
+}
+
 /** Walks a run's records, a frame at a time in one buffer. A record is a sized key, then a sized value. */
 export class RunCursor {
   readonly reader: ByteReader;
@@ -135,6 +142,10 @@ export class RunCursor {
   start = 0;
   keyStart = 0;
   keyLength = 0;
+  /** The key's first twelve bytes, which settle most comparisons, as signed words that are in the same order. */
+  first = 0;
+  second = 0;
+  third = 0;
   valueStart = 0;
   end = 0;
   /** Where the next frame starts in the stream. */
@@ -156,13 +167,22 @@ export class RunCursor {
     return this.run.end - this.offset + this.limit - this.end;
   }
 
+  /** Whether `next` will overwrite the buffer. */
+  get endsFrame(): boolean {
+    return this.end >= this.limit;
+  }
+
   next(): boolean {
-    if (this.end >= this.limit && !this.loadFrame()) return false;
+    if (this.endsFrame && !this.loadFrame()) return false;
     const { reader } = this;
     reader.position = this.start = this.end;
     this.keyLength = reader.varint();
     this.keyStart = reader.position;
-    reader.position += this.keyLength;
+    const { view, keyStart, keyLength } = this;
+    this.first = (view.getInt32(keyStart) & maskOf(keyLength)) ^ SIGN;
+    this.second = (view.getInt32(keyStart + 4) & maskOf(keyLength - 4)) ^ SIGN;
+    this.third = (view.getInt32(keyStart + 8) & maskOf(keyLength - 8)) ^ SIGN;
+    reader.position += keyLength;
     const valueLength = reader.varint();
     this.valueStart = reader.position;
     this.end = this.valueStart + valueLength;

@@ -3,12 +3,15 @@ import { ByteWriter } from '../codec/byte-writer.js';
 import { hashKey, writeKey } from '../codec/key.js';
 import { writeValue } from '../codec/value.js';
 import { formatBytes, KIB, MAX_RECORD_BYTES } from '../limits.js';
+import { keepLoads } from './prefetch.js';
 import { RadixSorter } from './radix-sort.js';
 import type { BlockPlacement, RunWriter, Spill } from './run.js';
 
 /** What a record takes in the columns below and in the sorter. */
 const RECORD_OVERHEAD_BYTES = 30;
 const SMALLEST_RECORD_BYTES = 5;
+/** Sorted records lie all over the buffer, so they are fetched this many at a time. */
+const BATCH = 64;
 
 /**
  * Encoded records waiting to be sorted, within a budget of bytes. Its arrays are as large as the budget
@@ -71,7 +74,7 @@ export class SortBuffer {
 
   /** Writes a sorted run for each partition, and empties the buffer. */
   drain(writer: RunWriter, partitions: number, placement: BlockPlacement): Spill {
-    const { out, order, bounds } = this;
+    const { out, order } = this;
     const ends = this.groupByPartition(partitions);
     // The sorter reads four bytes at a time, so up to three past the last key.
     out.reserve(4);
@@ -81,11 +84,25 @@ export class SortBuffer {
       const to = ends[partition];
 
       this.sorter.sort(keys, order, from, to);
-      for (let i = from; i < to; i++) writer.add(keys.view, bounds[order[i]], bounds[order[i] + 1]);
+      for (let i = from; i < to; i += BATCH) this.copyOut(writer, i, Math.min(to, i + BATCH));
       writer.endRun();
     }
     this.count = 0;
     return writer.end();
+  }
+
+  private copyOut(writer: RunWriter, from: number, to: number): void {
+    const { order, bounds } = this;
+    const { bytes, view } = this.out;
+    let read = 0;
+    for (let i = from; i < to; i++) read ^= bounds[order[i]];
+    for (let i = from; i < to; i++) {
+      const start = bounds[order[i]];
+      const end = bounds[order[i] + 1];
+      read ^= bytes[start] ^ bytes[(start + end) >> 1] ^ bytes[end - 1];
+    }
+    keepLoads(read);
+    for (let i = from; i < to; i++) writer.add(view, bounds[order[i]], bounds[order[i] + 1]);
   }
 
   /** Fills `order` by partition, and returns where each partition ends in it. */

@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, openSync, writeSync } from 'node:fs';
+import { closeSync, openSync, writeSync } from 'node:fs';
 import { NEWLINE, TAB } from '../codec/ascii.js';
 import { ByteWriter } from '../codec/byte-writer.js';
 import { writeJson } from '../codec/json.js';
@@ -40,7 +40,7 @@ export function partSink(path: string, context: TaskContext): Sink {
     },
     finish() {
       flush();
-      if (records > 0) fsyncSync(fd);
+
       context.count(COUNTER.outputRecords, records);
       return [];
     },

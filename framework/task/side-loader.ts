@@ -61,14 +61,11 @@ async function load(spec: SideSpec, files: readonly InputFile[]): Promise<unknow
     return spec.build(all);
   }
   const lookup = new Lookup();
-  await readFiles(
-    files,
-    spec.format,
-    (record) => {
-      if (!lookup.addKey(spec.key(record)) || spec.kind === 'set') return;
-      const value = spec.value(record);
-      lookup.addValue(isView && value === record ? { ...(record as object) } : value);
-    });
+  await readFiles(files, spec.format, (record) => {
+    if (!lookup.addKey(spec.key(record)) || spec.kind === 'set') return;
+    const value = spec.value(record);
+    lookup.addValue(isView && value === record ? { ...(record as object) } : value);
+  });
   return lookup.seal();
 }
 

@@ -32,13 +32,13 @@ export interface Budget {
 
 export function defaultMemoryBytes(): number {
   const available = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return Math.max(MIN_MEMORY_BYTES, Math.floor(Math.min(available / 2, (availableParallelism() + 1) * GIB)));
+  return Math.max(MIN_MEMORY_BYTES, Math.floor(Math.min(available / 2, (availableParallelism() + 1) * 2 * GIB)));
 }
 
 /** Without `slots`, a worker runs a task for each core, as far as its memory goes. */
 export function budgetOf(memoryBytes: number, slots?: number): Budget {
   const stopBytes = memoryBytes - clamp(memoryBytes / 8, 32 * MIB, 256 * MIB);
-  const storeBytes = Math.floor((memoryBytes - MIN_MEMORY_BYTES) / 6) + 4 * MIB;
+  const storeBytes = Math.floor((memoryBytes - MIN_MEMORY_BYTES) / 4) + 4 * MIB;
   const hostBytes = HOST_BYTES + storeBytes;
   const forTasks = stopBytes - hostBytes;
   const slotCount = slots ?? clamp(forTasks / AMPLE_SLOT_BYTES, 1, availableParallelism());

@@ -26,11 +26,14 @@ export async function submitJob(
   waiting: Waiting,
 ): Promise<string> {
   const code = await readFile(bundle.path);
-  await master.persist(() => unary((options, done) => master.files.PutBundle({ code }, options, done)), waiting);
-  const { files } = await master.persist(
-    () => unary<FileList__Output>((options, done) => master.files.FindMissing({ files: filesOf(plan) }, options, done)),
-    waiting,
-  );
+  const [{ files }] = await Promise.all([
+    master.persist(
+      () =>
+        unary<FileList__Output>((options, done) => master.files.FindMissing({ files: filesOf(plan) }, options, done)),
+      waiting,
+    ),
+    master.persist(() => unary((options, done) => master.files.PutBundle({ code }, options, done)), waiting),
+  ]);
   for (const input of files) {
     if (input.size >= NOTED_BYTES)
       waiting.say(`Sending ${input.name} (${formatBytes(input.size)}) to the master, which cannot see it.`);

@@ -142,18 +142,20 @@ export class JobRegistry {
       facts,
       local: (file) => inputs.local(file),
       onAction: (action) => this.onAction(job, action),
+      // A commit cannot be taken back, so the journal must first hold every fact that led to it.
+      beforeCommit: () => this.parts.journal.sync(),
     });
     // A failed write ends the whole master.
     job.ended = running.then((status) => this.finish(job, status)).catch(() => {});
   }
 
-  private onAction(job: Job, action: Action): Promise<void> | undefined {
+  private onAction(job: Job, action: Action): void {
     const { id, plan } = job.record;
     const { journal, logs, log } = this.parts;
     if (action.type === 'record') journal.addFact(id, action.fact);
     else if (action.type === 'start') {
       this.totals.attempts++;
-      if (!action.backup) return undefined;
+      if (!action.backup) return;
       this.totals.backups++;
       logs.add(id, {
         kind: 'event',
@@ -168,10 +170,7 @@ export class JobRegistry {
       log.warn({ job: id, attempt, worker, cause: failure.message }, 'attempt failed');
     } else if (action.type === 'end') {
       job.closing = { ...action.status, state: 'running', failure: null };
-      // A commit cannot be taken back, so the journal must first hold every fact that led to it.
-      return journal.sync();
     }
-    return undefined;
   }
 
   private async finish(job: Job, status: JobStatus): Promise<void> {

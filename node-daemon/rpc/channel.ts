@@ -1,4 +1,4 @@
-import { isIP } from 'node:net';
+import { isIP, isIPv4 } from 'node:net';
 import {
   type ChannelCredentials,
   type Client,
@@ -52,6 +52,7 @@ export class Connection {
     readonly address: string,
     { token, tls }: Access,
   ) {
+    const host = bareHost(parseAddress(address));
     const identify: Interceptor = (options, next) =>
       new InterceptingCall(next(options), {
         start(metadata, listener, proceed) {
@@ -62,10 +63,7 @@ export class Connection {
       });
     this.credentials = tls === undefined ? credentials.createInsecure() : clientCredentials(tls, address);
     // TLS does not allow an IP address as the name of the server.
-    const named =
-      isIP(bareHost(parseAddress(address))) !== 0 && tls !== undefined
-        ? { 'grpc.ssl_target_name_override': CLUSTER_NAME }
-        : {};
+    const named = tls !== undefined && isIP(host) !== 0 ? { 'grpc.ssl_target_name_override': CLUSTER_NAME } : {};
     this.options = { ...CHANNEL_OPTIONS, ...named, interceptors: [identify] };
   }
 
@@ -73,7 +71,7 @@ export class Connection {
     let client = this.clients.get(service);
     if (client === undefined) {
       const [first] = this.clients.values();
-      client = new service(`dns:${this.address}`, this.credentials, {
+      client = new service(`${isIPv4(this.address.split(':')[0]) ? 'ipv4' : 'dns'}:${this.address}`, this.credentials, {
         ...this.options,
         channelOverride: first?.getChannel(),
       });

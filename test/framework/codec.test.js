@@ -127,3 +127,15 @@ test('regular keys spread evenly over partitions', (t) => {
     t.true(Math.min(...counts) > 850 && Math.max(...counts) < 1150, String(counts));
   }
 });
+
+test('long text is written as JSON.stringify writes it, and comes back as a key', (t) => {
+  const unit = fc.oneof(
+    { weight: 60, arbitrary: fc.constantFrom(...'ab "\\!#[]~\x7f') },
+    { weight: 1, arbitrary: fc.constantFrom(...'\0\x01\x1f\né\ud800') },
+  );
+  const property = fc.property(fc.string({ unit, minLength: 36, maxLength: 90, size: 'max' }), (text) => {
+    strictEqual(encoded(writeJson, text).toString(), JSON.stringify(text));
+    strictEqual(readKey(new ByteReader(encoded(writeKey, text))), text);
+  });
+  t.notThrows(() => fc.assert(property, seeded(5000)));
+});

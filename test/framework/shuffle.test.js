@@ -157,6 +157,25 @@ test('combining keeps the totals within its budget, though the mapper reuses its
   t.deepEqual([...totals.values()], new Array(50).fill(200));
 });
 
+test("a combiner gets each key's values in order, whatever their kinds and the keys'", (t) => {
+  const emits = fc.array(
+    fc.tuple(
+      fc.constantFrom('', 'a', 'é', 'eleven char', 'twelve chars', 7),
+      fc.oneof(fc.nat(9), fc.double({ min: 1, max: 2, noNaN: true }), fc.constant('x')),
+    ),
+    { maxLength: 300, size: 'max' },
+  );
+  const property = fc.property(emits, fc.constantFrom(300, 1e6), (pairs, budget) => {
+    const [found, expected] = [new Map(), new Map()];
+    const joinInto = (map) => (k, value) => map.set(k, `${map.get(k) ?? ''}${value}`);
+    const table = new CombiningTable((a, b) => `${a}${b}`, budget, joinInto(found), {});
+    for (const [k, value] of pairs) for (const emit of [table.add.bind(table), joinInto(expected)]) emit(k, value);
+    table.flush();
+    deepStrictEqual(found, expected);
+  });
+  t.notThrows(() => fc.assert(property, seeded(200)));
+});
+
 test('a block store keeps blocks in memory up to its budget, then in LevelDB, and removes them', async (t) => {
   const folder = folderWith();
   const store = new BlockStore(folder, 250_000);
