@@ -150,11 +150,12 @@ export class Coordinator {
     const job = this.jobs.get(status.id);
     if (job === undefined) return;
     this.jobs.delete(status.id);
+    // Before anything is awaited, as the scheduler has no status for the job any more.
+    job.onAction?.(action);
     for (const worker of this.workers.values()) worker.release(status.id);
     const inputs = job.plan.inputs.map(({ file }) => job.local?.(file) ?? file);
     let failure = status.failure && (await withLineNumber(status.failure, inputs));
     try {
-      job.onAction?.(action);
       await job.synced;
       await job.beforeCommit?.();
       if (failure === null) await commitOutput(job.output, { ...action, inputs });

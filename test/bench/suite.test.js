@@ -1,0 +1,50 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { compareRows } from '../../dist/bench/compare.js';
+import { runRace } from '../../dist/bench/race.js';
+import { folderWith, ROOT } from '../support/files.js';
+import { ENV } from '../support/troupe.js';
+
+test('the suite times what it can, says which peers it skipped, and writes its report', (t) => {
+  const output = folderWith();
+  const flags = ['--only', 'join', '--scale', '0.001', '--repeats', '1', '--python', folderWith(), '--output', output];
+  const stdout = execFileSync(process.execPath, [join(ROOT, 'dist/bench/main.js'), ...flags], {
+    env: ENV,
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
+  const { races, skipped } = JSON.parse(readFileSync(join(output, 'results.json')));
+  t.deepEqual(
+    races[0].entries.map(({ name }) => name),
+    ['local', '3 workers at 512M', 'DuckDB'],
+  );
+  t.true(races[0].entries[0].shuffledBytes > 0);
+  t.like(skipped, ['PySpark: it is not installed; pass --install-peers']);
+  t.regex(stdout, /Skipped PySpark/);
+  t.is(readFileSync(join(output, 'report.html'), 'utf8').match(/<rect /g).length, 3);
+});
+
+test('a race takes turns, gives medians, and gives no time for a wrong output', async (t) => {
+  const turns = [];
+  const contender = (name, times, check) => ({
+    name,
+    check,
+    run: async () => turns.push(name) && { seconds: times.shift() },
+  });
+  const race = (...contenders) => runRace({ id: 'r', title: '', note: '', contenders }, 3, folderWith());
+  t.like(await race(contender('a', [5, 1, 2]), contender('b', [7, 9, 8])), {
+    entries: [{ seconds: 2, range: [1, 5] }, { seconds: 8 }],
+  });
+  t.is(turns.join(''), 'ababab');
+  await t.throwsAsync(race(contender('a', [1], () => Promise.reject(new Error('wrong')))), { message: 'wrong' });
+});
+
+test("a peer's rows must be ours, and in order where that is asked", async (t) => {
+  const ours = folderWith({ 'part-00000': '"a"\t1\n"b"\t2\n' });
+  const compare = (rows, sorted) => compareRows(ours, folderWith({ rows }), (key, value) => `${key}\t${value}`, sorted);
+  await compare('b\t2.0\na\t1\n', false);
+  await t.throwsAsync(compare('b\t2\na\t1\n', true), { message: /out of order/ });
+  await t.throwsAsync(compare('a\t1\nb\t3\n', false), { message: /Troupe has 2 rows/ });
+});

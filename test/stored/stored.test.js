@@ -1,0 +1,71 @@
+// Files as each format version wrote them. They are never made again: every later release must open these very bytes.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { Level } from 'level';
+import { Scheduler } from '../../dist/framework/scheduler/scheduler.js';
+import { Journal } from '../../dist/node-daemon/master/journal.js';
+import { near } from '../support/classic.js';
+import { folderWith, ROOT } from '../support/files.js';
+import { TINY_MODEL } from '../support/tiny-model.js';
+import { json } from '../support/troupe.js';
+
+const stored = (name) => join(ROOT, 'test/stored', name);
+
+for (const encoder of ['tfidf', 'minilm']) {
+  test(`an index of version 1 answers (${encoder})`, async (t) => {
+    const index = ['--index', stored(`index-1-${encoder}`)];
+    const query = [
+      '--genres',
+      'Adventure,Drama',
+      '--role',
+      'male:50',
+      '--role',
+      'female',
+      '--year',
+      2020,
+      '--plot',
+      'ship sea storm',
+    ];
+    const { casts } = await json(['cast', ...index, ...query, '--model', folderWith(TINY_MODEL)]);
+    t.deepEqual(casts[0].names, ['Alder Vikström', 'Sel Morley']);
+    t.true(near(casts[0].score, (2 * 8.15 + 9.5) / 3, 1e-6));
+    t.like(await json(['relate', ...index, 'nm1', 'nm7']), {
+      score: 6.875,
+      films: [{ title: 'Café' }, { year: 2006 }],
+    });
+  });
+}
+
+async function stateWith(entries) {
+  const state = folderWith();
+  const db = new Level(join(state, 'journal'), { valueEncoding: 'buffer' });
+  await db.batch(
+    Object.entries(entries).map(([key, value]) => ({ type: 'put', key, value: Buffer.from(value, 'base64') })),
+  );
+  await db.close();
+  return state;
+}
+
+test('a journal of version 1 gives its ended job, and resumes its running one at the reduce step', async (t) => {
+  const journal = await Journal.open(await stateWith(JSON.parse(readFileSync(stored('journal-1.json')))));
+  t.teardown(() => journal.close());
+  const [ended, running] = await journal.jobs();
+  t.like(ended, { id: 'aaaaaaaaaa', status: { state: 'succeeded', counters: { lines: 9 } } });
+  const scheduler = new Scheduler();
+  scheduler.apply({
+    type: 'submit',
+    jobId: running.id,
+    epoch: '',
+    plan: running.plan,
+    facts: await journal.factsOf(running.id),
+  });
+  t.like(scheduler.apply({ type: 'join', worker: 'w', slots: 1 }), [
+    { assignment: { kind: 'reduce', sources: [{ attempt: 'm0' }, { attempt: 'm1' }] } },
+  ]);
+  t.deepEqual(scheduler.status(running.id).counters, { lines: 8 });
+});
+
+test('a journal of a later version is refused', async (t) => {
+  await t.throwsAsync(Journal.open(await stateWith({ format: btoa('99') })), { message: /has format 99.*upgrade/ });
+});
