@@ -8,7 +8,8 @@ import { parseQuery } from '../search/query.js';
 import { printJson } from './output/streams.js';
 
 function queryIn(line: string, defaults: object): unknown {
-  if (line.includes('\0')) throw new TroupeError('data', 'the text is not UTF-8; save the file as UTF-8');
+  if (line.includes('\0') || line.includes('\ufffd'))
+    throw new TroupeError('data', 'the text is not UTF-8; save the file as UTF-8');
   let query: unknown;
   try {
     query = JSON.parse(line);
