@@ -1,8 +1,16 @@
 import { createReadStream, createWriteStream, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { finished, pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
+import { findFiles } from '../framework/input/files.js';
 import { generateDumps } from './generator/dumps.js';
+
+/** Reads a folder's files, so that the first contender does not pay for the disk on behalf of the rest. */
+export async function warmed(folder: string): Promise<string> {
+  for (const { path } of await findFiles([folder], undefined))
+    await finished(createReadStream(path, { highWaterMark: 1 << 20 }).resume());
+  return folder;
+}
 
 /** The suite's made-up inputs. Each is a folder that is made once, and kept for as long as the cache is. */
 export class Inputs {
@@ -13,7 +21,7 @@ export class Inputs {
 
   async made(name: string, make: (folder: string) => unknown): Promise<string> {
     const folder = join(this.cache, `${name}-seed-${this.seed}`);
-    if (existsSync(folder)) return folder;
+    if (existsSync(folder)) return warmed(folder);
     console.error(`Making ${name}…`);
     const draft = `${folder}.draft`;
     rmSync(draft, { recursive: true, force: true });
