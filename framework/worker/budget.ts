@@ -8,7 +8,7 @@ const HOST_BYTES = 72 * MIB;
 /** A task process before it holds any data. */
 const IDLE_TASK_BYTES = 32 * MIB;
 /** A slot is not given less by default, and cannot work with less than the second. */
-const AMPLE_SLOT_BYTES = 320 * MIB;
+const AMPLE_SLOT_BYTES = 256 * MIB;
 const MIN_SLOT_BYTES = 128 * MIB;
 
 /** How a worker's memory is shared out. */

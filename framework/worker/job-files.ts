@@ -39,7 +39,9 @@ export class JobFiles {
     mkdirSync(this.folder, { recursive: true });
     const sides = [];
     for (const { name, files } of kind === 'inflate' ? [] : code.sides) {
-      sides.push({ name, files: await Promise.all(files.map((file) => this.sideFile(file, traffic))) });
+      const local: InputFile[] = [];
+      for (const file of files) local.push(await this.sideFile(file, traffic));
+      sides.push({ name, files: local });
     }
     const copy = join(this.folder, `${attempt}.input`);
     const local = split?.piece

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+
 import { TroupeError } from '../../framework/errors.js';
 import { filesOf, type JobPlan } from '../../framework/plan.js';
 import { Coordinator } from '../../framework/runners/coordinator.js';
@@ -56,6 +56,9 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
     }),
     Watch: streamHandler(async function* ({ jobId, logOffset: from }) {
       const job = jobs.get(jobId);
+      // Not a race with `ended` each time round, as every race would be kept until the job ends.
+      let wake = (): void => {};
+      void job.ended.then(() => wake());
       for (let logOffset = from; ; ) {
         const info = jobs.infoOf(job);
         const read = await logs.read(jobId, logOffset);
@@ -63,7 +66,10 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
         logOffset = read.logOffset;
         if (read.moreLog) continue;
         if (info.endedAtMs) return;
-        await Promise.race([job.ended, setTimeout(STATUS_INTERVAL_MS)]);
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+          setTimeout(resolve, job.record.status ? 0 : STATUS_INTERVAL_MS);
+        });
       }
     }),
     Cancel: unaryHandler(async ({ jobId }) => jobs.infoOf(await jobs.cancel(jobId))),
