@@ -2,7 +2,7 @@ import type { RaceResult } from '../race.js';
 import { formatSeconds, type Results, rowsOf } from './results.js';
 import { targetRows } from './targets.js';
 
-const CHART = { label: 330, bars: 520, tail: 90, row: 26 };
+const CHART = { label: 370, bars: 480, tail: 90, row: 26 };
 /** Past this ratio of the slowest to the fastest, bars are drawn to a logarithmic scale. */
 const LINEAR_SPREAD = 100;
 
@@ -10,7 +10,7 @@ const STYLE = `
   body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; max-width: 1000px; margin: 2rem auto; padding: 0 1rem }
   h2 { margin: 2.5rem 0 0 } p { color: #4a5568; margin: .2rem 0 .8rem }
   .scroll { overflow-x: auto } table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-  th, td { padding: .25rem .6rem; border-bottom: 1px solid #e2e8f0; text-align: left; white-space: nowrap } .number { text-align: right }
+  th, td { padding: .25rem .5rem; border-bottom: 1px solid #e2e8f0; text-align: left; white-space: nowrap } .number { text-align: right }
   svg { width: 100%; min-width: 700px; font-size: 13px } .ours { fill: #2b6cb0 } .peer { fill: #a0aec0 } line { stroke: #1c2430 }`;
 
 function escaped(text: string): string {
