@@ -1,15 +1,11 @@
 import { TroupeError } from '../framework/errors.js';
+import { foldText } from '../jobs/casting/encoders/terms.js';
 import type { CastingIndex } from './index/casting-index.js';
 
 const MAX_LISTED = 10;
 
 function folded(name: string): string {
-  return name
-    .normalize('NFKD')
-    .replace(/[\u0300-\u036f]/g, '')
-    .toLowerCase()
-    .replace(/\s+/g, ' ')
-    .trim();
+  return foldText(name).replace(/\s+/g, ' ').trim();
 }
 
 export function filmsOf({ credits }: CastingIndex, person: number): Uint32Array {

@@ -1,9 +1,9 @@
-import { readFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { errorFor } from '../../framework/driver/explain.js';
 import { summaryOf } from '../../framework/driver/run-job.js';
 import { requireSafeToRemove } from '../../framework/driver/run-program.js';
+import { successOf } from '../../framework/runners/commit.js';
 import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
 import { example, jsonOption } from '../options.js';
 import { ProgressDisplay } from '../output/progress.js';
@@ -29,10 +29,7 @@ async function result(
     onRetry: (line) => display.onRetry(line),
   }).finally(() => display.close());
   if (status.failure) throw errorFor(`the job "${status.name}"`, status.failure);
-  const there = await readFile(join(output, '_SUCCESS'), 'utf8')
-    .then(JSON.parse)
-    .catch(() => undefined);
-  if (there?.id !== id) await collectOutput(master, id, { path: output, overwrite }, { say });
+  if (!(await successOf(output, id))) await collectOutput(master, id, { path: output, overwrite }, { say });
   printSummary(output, [summaryOf(status)], flags.json);
 }
 

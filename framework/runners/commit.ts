@@ -1,10 +1,10 @@
 // Turns a finished job's attempt files into its output. Each step can be done again, for a master that died on the way.
 import { createWriteStream, existsSync } from 'node:fs';
-import { rename, rm, writeFile } from 'node:fs/promises';
+import { readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { linesAt } from '../input/file-stream.js';
-import type { InputFile, JobStatus, SkippedRecord } from '../plan.js';
+import type { Counters, InputFile, JobStatus, SkippedRecord } from '../plan.js';
 import type { StagedFolder } from './staged-folder.js';
 
 export const ATTEMPTS_FOLDER = '_attempts';
@@ -36,6 +36,14 @@ export async function commitOutput(
     );
   await rm(attempts, { recursive: true, force: true, maxRetries: 5 });
   await output.commit({ job: status.name, id: status.id, parts: Math.max(1, parts.length), counters: status.counters });
+}
+
+/** What a folder's `_SUCCESS` says, if the folder holds the output of that very job. */
+export async function successOf(folder: string, jobId: string): Promise<{ counters: Counters } | undefined> {
+  const success = await readFile(join(folder, '_SUCCESS'), 'utf8')
+    .then(JSON.parse)
+    .catch(() => undefined);
+  return success?.id === jobId ? success : undefined;
 }
 
 /** Tasks report only where a bad line is. It is read again here, whole, as its number is counted. */

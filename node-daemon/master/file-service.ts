@@ -4,12 +4,13 @@ import { TroupeError } from '../../framework/errors.js';
 import { requireUnchanged } from '../../framework/input/file-stamp.js';
 import { MAX_RECORD_BYTES } from '../../framework/limits.js';
 import { filesOf, type InputFile } from '../../framework/plan.js';
+import { successOf } from '../../framework/runners/commit.js';
 import type { Coordinator } from '../../framework/runners/coordinator.js';
 import type { FilesHandlers } from '../../proto/generated/troupe/Files.js';
 import type { BundleStore } from '../bundle-store.js';
 import { chunksOf, streamHandler, unaryHandler, uploadHandler } from '../rpc/calls.js';
 import type { InputStore } from './input-store.js';
-import { type JobRegistry, successOf } from './job-registry.js';
+import type { JobRegistry } from './job-registry.js';
 
 /** A caller never names a path: only a job, and one of the files that its plan lists. */
 export function fileService(parts: {
@@ -32,7 +33,7 @@ export function fileService(parts: {
     }),
     GetResult: streamHandler(async function* ({ jobId }) {
       const { record } = jobs.get(jobId);
-      if (!(await successOf(record))) {
+      if (!(await successOf(record.target, jobId))) {
         throw new TroupeError(
           'data',
           `the master no longer has the output of the job ${jobId}: it was collected, moved or replaced`,

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
-import { readFile, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { TroupeError } from '../../framework/errors.js';
 import { type Fact, failureOf, type JobPlan, type JobStatus } from '../../framework/plan.js';
+import { successOf } from '../../framework/runners/commit.js';
 import type { Coordinator } from '../../framework/runners/coordinator.js';
 import { retryNote } from '../../framework/runners/runner.js';
 import { StagedFolder } from '../../framework/runners/staged-folder.js';
@@ -198,17 +199,9 @@ export class JobRegistry {
   }
 }
 
-/** What a job's `_SUCCESS` says, if its output is still where it was committed. */
-export async function successOf({ id, target }: JobRecord): Promise<{ counters: JobStatus['counters'] } | undefined> {
-  const success = await readFile(join(target, '_SUCCESS'), 'utf8')
-    .then(JSON.parse)
-    .catch(() => undefined);
-  return success?.id === id ? success : undefined;
-}
-
 /** For a job whose staged folder is gone: either it was committed just before the master died, or it is lost. */
 async function statusFromDisk(record: JobRecord): Promise<JobStatus> {
-  const success = await successOf(record);
+  const success = await successOf(record.target, record.id);
   const failure = success
     ? null
     : failureOf('system', `its unfinished output was removed while the master was down (${record.staged})`);

@@ -1,13 +1,18 @@
 // The tf-idf weights of plots and of queries.
 
-/** How often each word occurs, with letter case and accents folded. */
-export function termCounts(text: string): Map<string, number> {
-  const counts = new Map<string, number>();
-  const folded = text
+/** Without letter case or accents. */
+export function foldText(text: string): string {
+  return text
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
     .toLowerCase();
-  for (const term of folded.match(/[\p{L}\p{M}\p{N}]{2,}/gu) ?? []) counts.set(term, (counts.get(term) ?? 0) + 1);
+}
+
+/** How often each word occurs, with letter case and accents folded. */
+export function termCounts(text: string): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const term of foldText(text).match(/[\p{L}\p{M}\p{N}]{2,}/gu) ?? [])
+    counts.set(term, (counts.get(term) ?? 0) + 1);
   return counts;
 }
 
