@@ -7,6 +7,7 @@ import { readRecords } from '../framework/input/read-records.js';
 import { titleRecords } from '../jobs/casting/tables.js';
 import { castingProgram } from '../search/dumps.js';
 import type { ModelFiles } from '../search/encoders/model-files.js';
+import { meanRatingIn } from '../search/index/write-catalogue.js';
 import { writeIndex } from '../search/index/write-index.js';
 import { requestFor } from '../search/sources.js';
 import { Random } from './generator/random.js';
@@ -28,12 +29,14 @@ export async function writeStandInIndex(
     { data: await dumpsOf(suite), minVotes: 1, credits: 'acting' },
     { tuning: {} },
   );
+  let meanRating: number | undefined;
   const outputs = await withSession({ quiet: true }, async (session) => {
-    await runProgram(
+    const jobs = await runProgram(
       castingProgram('index-tables'),
       { inputs, params, sides: {}, output: tables, overwrite: false },
       session,
     );
+    meanRating = meanRatingIn(jobs);
     const encoded = join(tables, 'encoded');
     const request = { inputs: { '': [join(tables, 'plot-facts')] }, params: { encoder: 'tfidf' }, sides: {} };
     await runProgram(castingProgram('encode-plots'), { ...request, output: encoded, overwrite: false }, session);
@@ -60,6 +63,6 @@ export async function writeStandInIndex(
     createWriteStream(join(tables, 'vectors')),
   );
 
-  await writeIndex(folder, { tables: outputs, encoder: 'minilm', model: model.mark });
+  await writeIndex(folder, { tables: outputs, encoder: 'minilm', model: model.mark, meanRating });
   rmSync(tables, { recursive: true });
 }

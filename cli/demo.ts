@@ -5,14 +5,16 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { Session } from '../framework/driver/run-job.js';
 import { isTroupeError, TroupeError } from '../framework/errors.js';
+import { withScratchFolder } from '../framework/runners/abandoned.js';
 import { buildIndex } from '../search/build.js';
 import { Caster } from '../search/caster.js';
 import { findModel } from '../search/encoders/model-files.js';
-import { CastingIndex, type EncoderName } from '../search/index/casting-index.js';
+import { CastingIndex, type EncoderName, type IndexMeta } from '../search/index/casting-index.js';
 import { parseQuery, parseRole } from '../search/query.js';
 import type { RunnerFlags } from './options.js';
 import { describeIndex, formatResult } from './output/casting.js';
-import { printJson, printResult } from './output/streams.js';
+import { printJson, printNote, printResult } from './output/streams.js';
+import { type ServeFlags, servePage } from './serve-page.js';
 import { withSession } from './session.js';
 
 const GENERATOR = fileURLToPath(new URL('../bench/generate.js', import.meta.url));
@@ -27,9 +29,9 @@ const QUERY = parseQuery({
   top: 5,
 });
 
-export interface DemoFlags extends RunnerFlags {
+export interface DemoFlags extends RunnerFlags, ServeFlags {
+  readonly serve?: boolean;
   readonly keep?: string;
-  readonly model?: string;
 }
 
 async function bestEncoder(model: string | undefined, { observer, signal }: Session): Promise<EncoderName> {
@@ -43,26 +45,33 @@ async function bestEncoder(model: string | undefined, { observer, signal }: Sess
   }
 }
 
-export async function runDemo(flags: DemoFlags): Promise<void> {
-  const { keep, model } = flags;
-  for (const taken of keep ? [join(keep, 'data'), join(keep, 'index')].filter(existsSync) : []) {
+/** Makes the sample and its index in a folder. */
+function buildSample(folder: string, flags: DemoFlags): Promise<{ index: string; meta: IndexMeta }> {
+  const [data, index] = ['data', 'index'].map((name) => join(folder, name));
+  for (const taken of [data, index].filter(existsSync))
     throw new TroupeError('usage', `${taken} exists already; choose another folder to keep the sample in`);
-  }
-  const { meta, result } = await withSession({ ...flags, runner: flags.runner ?? 'cluster' }, async (session) => {
-    const [data, index] = ['data', 'index'].map((name) => join(keep ?? session.scratch, name));
+  return withSession({ ...flags, runner: flags.runner ?? 'cluster' }, async (session) => {
     await promisify(execFile)(process.execPath, [GENERATOR, '--scale', SAMPLE_SCALE, '--output', data]);
+    const { model } = flags;
     const encoder = await bestEncoder(model, session);
-    const built = await buildIndex({ data, index, encoder, model, minVotes: 1, credits: 'acting' }, session);
-    const caster = new Caster(new CastingIndex(index), { model, say: (line) => session.observer.onPrint(line) });
-    return { meta: built.meta, result: await caster.cast(QUERY) };
+    const { meta } = await buildIndex({ data, index, encoder, model, minVotes: 1, credits: 'acting' }, session);
+    return { index, meta };
   });
-  if (flags.json) return printJson(result);
-  printResult(
-    `\nAll the films and people here are made up.\n${describeIndex(meta)}\n\nPlot: ${QUERY.plot}\nGenres: ${QUERY.genres.join(', ')}\n`,
-  );
-  printResult(formatResult(QUERY, result));
-  if (keep)
-    printResult(
-      `\nAsk it yourself: troupe cast --index ${join(keep, 'index')} --plot "…" --genres Drama --role female:30-60`,
-    );
+}
+
+export function runDemo(flags: DemoFlags): Promise<void> {
+  const { keep, model } = flags;
+  return withScratchFolder(async (scratch) => {
+    const { index, meta } = await buildSample(keep ?? scratch, flags);
+    const about = `\nAll the films and people here are made up.\n${describeIndex(meta)}\n`;
+    if (flags.serve) {
+      printNote(about);
+      return servePage(index, flags, { sample: true });
+    }
+    const result = await new Caster(new CastingIndex(index), { model, say: printNote }).cast(QUERY);
+    if (flags.json) return printJson(result);
+    printResult(`${about}\nPlot: ${QUERY.plot}\nGenres: ${QUERY.genres.join(', ')}\n`);
+    printResult(formatResult(QUERY, result));
+    printResult(`\nTry it in your browser: troupe ${keep ? `serve --index ${index}` : 'demo --serve'}`);
+  });
 }

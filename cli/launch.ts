@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { TroupeError } from '../framework/errors.js';
 import { budgetOf } from '../framework/worker/budget.js';
+import type { Whereabouts } from '../node-daemon/daemon.js';
 import { SETTING_VARIABLES } from './settings.js';
 
 const MAIN = fileURLToPath(new URL('./main.js', import.meta.url));
@@ -29,10 +30,9 @@ export interface LaunchOptions {
   onLost?(what: string): void;
 }
 
-export interface LaunchedDaemon {
+export interface LaunchedDaemon extends Whereabouts {
   readonly name: string;
   readonly pid: number;
-  readonly address: string;
   readonly state: string;
 }
 
@@ -109,9 +109,9 @@ function launch(
       reject(new TroupeError('unavailable', `the ${name} did not start: ${lastLine?.replace(/^troupe: /, '')}`));
     };
     child.on('error', reject).once('exit', onExit);
-    child.once('message', (address: string) => {
+    child.once('message', (whereabouts: Whereabouts) => {
       child.off('exit', onExit);
-      resolve({ name, pid: child.pid as number, address, state });
+      resolve({ name, pid: child.pid as number, ...whereabouts, state });
     });
   });
 }

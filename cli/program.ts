@@ -27,6 +27,7 @@ const COMMANDS = [
   'explore',
   'pagerank',
   'profit',
+  'serve',
   'demo',
 ];
 const EXIT = { failed: 1, badCall: 2, interrupted: 130 };

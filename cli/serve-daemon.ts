@@ -58,11 +58,11 @@ export async function serveDaemon(
     insecure: flags.insecure ?? false,
     access: { token: ensureToken(), tls: flags.tls },
     log: daemonLog(role, flags.logLevel),
-    onReady(address) {
+    onReady({ address, statusPage }) {
       if (announced) return;
       announced = true;
-      printResult(`${role} ready at ${address}`);
-      if (process.connected) process.send?.(address);
+      printResult(`${role} ready at ${address}${statusPage ? `\nstatus page at ${statusPage}` : ''}`);
+      if (process.connected) process.send?.({ address, statusPage });
     },
   };
   daemon = await start(options);

@@ -14,6 +14,7 @@ const SETTINGS = [
   'tls',
   'insecure',
   'metrics',
+  'status-page',
   'log-level',
   'worker-timeout',
 ];

@@ -209,6 +209,10 @@ export interface StepStatus {
   status: string;
 }
 
+export function stepName(step: number, steps: number): string {
+  return step === 0 ? 'map' : steps === 2 ? 'reduce' : `reduce ${step}`;
+}
+
 /** Since the job started, or since its master last did. */
 export interface AttemptCounts {
   started: number;

@@ -2,11 +2,18 @@ import type { Logger } from './log.js';
 import type { Metric } from './metrics.js';
 import type { ServerOptions } from './rpc/server.js';
 
+/** Where a daemon can be reached. */
+export interface Whereabouts {
+  readonly address: string;
+  /** A master's. */
+  readonly statusPage?: string;
+}
+
 export interface DaemonOptions extends ServerOptions {
   readonly state: string;
   readonly log: Logger;
-  /** Called with the daemon's address when it can take work. */
-  onReady(address: string): void;
+  /** Called when it can take work. */
+  onReady(whereabouts: Whereabouts): void;
 }
 
 /** A running master or worker. */

@@ -1,10 +1,5 @@
-import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
-import { createServer as createSecureServer } from 'node:https';
-import type { AddressInfo } from 'node:net';
-import { bareHost } from './rpc/address.js';
-import { cannotListen, carriesToken, requireSafeToListen, type ServerOptions } from './rpc/server.js';
-import { serverKeys } from './rpc/tls.js';
+import { type HttpAnswer, serveSite } from './http.js';
+import type { ServerOptions } from './rpc/server.js';
 
 /** A number that is read when Prometheus asks. A name that ends in `_total` is a counter. */
 export interface Metric {
@@ -13,13 +8,12 @@ export interface Metric {
   read(): number;
 }
 
-/** Serves `/metrics`, behind the cluster's token and with its TLS, for as long as the process lives. Returns the URL. */
+/** Returns the URL. */
 export async function serveMetrics(
   listen: string,
   metrics: readonly Metric[],
   options: ServerOptions,
 ): Promise<string> {
-  const address = requireSafeToListen(listen, options);
   const { Counter, collectDefaultMetrics, Gauge, Registry } = await import('prom-client');
   const registry = new Registry();
   collectDefaultMetrics({ register: registry });
@@ -34,16 +28,7 @@ export async function serveMetrics(
       },
     });
   }
-  const answer: RequestListener = async (request, response) => {
-    if (!carriesToken(request.headers.authorization, options.access))
-      response.writeHead(401, { 'www-authenticate': 'Bearer' }).end();
-    else if (request.url !== '/metrics') response.writeHead(404).end();
-    else response.writeHead(200, { 'content-type': registry.contentType }).end(await registry.metrics());
-  };
-  const { tls } = options.access;
-  const server = tls === undefined ? createServer(answer) : createSecureServer(serverKeys(tls), answer);
-  await once(server.listen(address.port, bareHost(address)), 'listening').catch((error) => {
-    throw cannotListen(listen, error);
-  });
-  return `${tls === undefined ? 'http' : 'https'}://${address.host}:${(server.address() as AddressInfo).port}/metrics`;
+  const answer = async ({ pathname }: URL): Promise<HttpAnswer | undefined> =>
+    pathname === '/metrics' ? { type: registry.contentType, body: await registry.metrics() } : undefined;
+  return `${await serveSite(listen, { answer }, options)}/metrics`;
 }

@@ -1,10 +1,11 @@
-// Generates the gRPC types, compiles TypeScript and assembles the SIMD kernels into dist/.
+// Generates the gRPC types, compiles TypeScript, assembles the SIMD kernels and bundles the pages into dist/.
 
 import { spawnSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import protobuf from 'protobufjs';
 import loadWabt from 'wabt';
 import { bundleCli } from './bundle-cli.js';
+import { bundlePages } from './bundle-pages.js';
 import { bundleTask } from './bundle-task.js';
 import { BUILD_STAMP, ROOT, sourceHash } from './sources.js';
 
@@ -32,6 +33,6 @@ for (const source of ['framework/input/scan.wat', 'search/index/dots.wat']) {
   writeFileSync(`dist/${source.replace(/wat$/, 'wasm')}`, module.toBinary({}).buffer);
 }
 
-await Promise.all([bundleCli(), bundleTask()]);
+await Promise.all([bundleCli(), bundlePages(), bundleTask()]);
 chmodSync('dist/cli/main.js', 0o755);
 writeFileSync(BUILD_STAMP, hash);

@@ -18,13 +18,14 @@ export function sourceHash() {
   const sources = include
     .filter((folder) => existsSync(join(ROOT, folder)))
     .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)))
-    .filter((file) => /\.(ts|proto|wat|py)$/.test(file) && !file.includes('generated'));
+    .filter((file) => /\.(tsx?|proto|wat|py|css|html|svg)$/.test(file) && !file.includes('generated'));
   return hashOf([
     ...sources.sort(),
     'tsconfig.json',
     'package-lock.json',
     'scripts/build.js',
     'scripts/bundle-cli.js',
+    'scripts/bundle-pages.js',
     'scripts/bundle-task.js',
   ]);
 }

@@ -29,8 +29,7 @@ type Note = (line: string) => void;
 
 export function briefOf(index: CastingIndex, query: Query, note: Note): Brief {
   const { like, director, language, region, exclude } = query;
-  if (!index.hasDetails && (like || director || language || region || query.roles.some(({ actor }) => actor)))
-    throw new TroupeError('usage', 'this index lacks what that query needs; run `troupe build` again');
+  if (like || director || language || region || query.roles.some(({ actor }) => actor)) index.requireDetails();
   const find = (kind: 'person' | 'director' | 'film', name: string | undefined): number | undefined =>
     name === undefined ? undefined : finderOf(index, kind).find(name, note);
   const without = find('film', like);
@@ -47,7 +46,7 @@ export function briefOf(index: CastingIndex, query: Query, note: Note): Brief {
     (marks) => marks !== undefined,
   );
   return {
-    ...storyOf(index, query, without, note),
+    ...plotAndGenresOf(index, query, without, note),
     year: query.year,
     favour: query.favour,
     roles,
@@ -68,7 +67,7 @@ export function briefOf(index: CastingIndex, query: Query, note: Note): Brief {
 }
 
 /** The plot and the genres: the query's own, or else those of the film that it is like. */
-function storyOf(
+function plotAndGenresOf(
   index: CastingIndex,
   query: Query,
   like: number | undefined,

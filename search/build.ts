@@ -14,6 +14,7 @@ import { castingProgram } from './dumps.js';
 import { findModel, loadModel, type ModelFiles } from './encoders/model-files.js';
 import { type EncoderName, INDEX_FILE, type IndexMeta } from './index/casting-index.js';
 import { EarlierVectors } from './index/earlier-vectors.js';
+import { meanRatingIn } from './index/write-catalogue.js';
 import { folderOf } from './index/write-films.js';
 import { writeIndex } from './index/write-index.js';
 import { findPlots, readingSession, requestFor } from './sources.js';
@@ -61,7 +62,7 @@ export async function buildIndex(options: BuildOptions, session: Session): Promi
         const all = new Map([...tables.outputs, ...encoded.outputs]);
         const meta = await writeIndex(
           work,
-          { tables: all, encoder, model: model?.mark ?? null, earlier },
+          { tables: all, encoder, model: model?.mark ?? null, meanRating: meanRatingIn(tables.jobs), earlier },
           session.signal,
         );
         session.signal.throwIfAborted();

@@ -10,7 +10,7 @@ import type { Cosines } from './index/plot-vectors.js';
 import { winsOverClassic } from './learned/model.js';
 import { LearnedRanker } from './learned/rank.js';
 import type { Candidate, Query, QueryResult, Scoring } from './query.js';
-import type { Matches, Ranking, ScoredActor } from './ranking.js';
+import { type Matches, NoCast, type Ranking, type ScoredActor } from './ranking.js';
 import { linksAmong, nearestFilms, sharedFilms } from './reasons.js';
 import { graphOf } from './relations/graph-of.js';
 import { inMemorySearch } from './relations/in-memory.js';
@@ -65,8 +65,7 @@ export class Caster {
     const variety = { appearances, pinned: new Set(brief.roles.map(({ pinned }) => pinned)) };
     const { casts, exhaustive } = variedCasts(roles, await this.relations(roles, ranking, query.steps), top, variety);
     if (casts.length === 0) {
-      throw new TroupeError(
-        'data',
+      throw new NoCast(
         `no cast fills all ${roles.length} roles with different people, as too few fit some of them; try wider ages or fewer genres`,
       );
     }

@@ -4,9 +4,11 @@ import { TroupeError } from '../framework/errors.js';
 import type { GenreRecord } from './genre-record.js';
 import type { Film } from './index/casting-index.js';
 
-export const MAX_ROLES = 40;
+const MAX_ROLES = 40;
 export const MAX_TOP = 1000;
 export const MAX_CAST_STEPS = 3;
+
+const PROBLEMS_SHOWN = 10;
 
 export const SCORINGS = ['classic', 'learned'] as const;
 export const FAVOURS = ['stars', 'lesser-known'] as const;
@@ -14,50 +16,62 @@ export const FAVOURS = ['stars', 'lesser-known'] as const;
 const name = z.string().trim().min(1).max(500);
 const age = z.int().min(0).max(200);
 
-const role = z.strictObject({
+const GENDERS = ['male', 'female', 'any'] as const;
+
+export const roleSchema = z.strictObject({
   gender: z
     .string()
     .trim()
     .toLowerCase()
-    .pipe(z.enum(['male', 'female', 'any']))
+    .meta({ enum: [...GENDERS] })
+    .pipe(z.enum(GENDERS))
     .default('any'),
   ages: z
     .tuple([age, age])
     .refine(([least, most]) => least <= most, 'the lower age must come first')
-    .optional(),
-  actor: name.optional(),
-  description: z.string().trim().optional(),
+    .optional()
+    .describe('The least and the most, in the year of the query.'),
+  actor: name.optional().describe('Pins this person, by IMDb id or name, to the role.'),
+  description: z.string().trim().optional().describe('Favours actors whose films are near this text.'),
 });
 
-const query = z
-  .strictObject({
-    plot: z.string().trim().default(''),
-    genres: z.array(name).default([]),
-    like: name.optional(),
-    roles: z.array(role).min(1, 'give at least one role').max(MAX_ROLES, `give at most ${MAX_ROLES} roles`),
-    year: z
-      .int()
-      .min(1800)
-      .max(3000)
-      .default(() => new Date().getFullYear()),
-    scoring: z.enum(SCORINGS).optional(),
-    steps: z.int().min(1).max(MAX_CAST_STEPS).default(2),
-    top: z.int().min(1).max(MAX_TOP).default(10),
-    maxAppearances: z.int().min(1).optional(),
-    exclude: z.array(name).max(MAX_TOP).default([]),
-    director: name.optional(),
-    favour: z.enum(FAVOURS).optional(),
-    language: name.optional(),
-    region: name.optional(),
-  })
-  .refine(({ genres, like }) => genres.length > 0 || like !== undefined, {
-    path: ['genres'],
-    error: 'name at least one genre',
-  });
+/** The most roles, casts and excluded people that a query may have. */
+export type QueryLimits = Readonly<Record<'roles' | 'top' | 'exclude', number>>;
+
+export function querySchema(most: QueryLimits) {
+  return z
+    .strictObject({
+      plot: z.string().trim().default(''),
+      genres: z.array(name).default([]).describe('At least one, unless there is a `like`.'),
+      like: name.optional().describe('A film whose plot and genres are the defaults, and whose credits do not count.'),
+      roles: z.array(roleSchema).min(1, 'give at least one role').max(most.roles, `give at most ${most.roles} roles`),
+      year: z
+        .int()
+        .min(1800)
+        .max(3000)
+        .default(() => new Date().getFullYear())
+        .describe('When the film is made. By default, this year.'),
+      scoring: z.enum(SCORINGS).optional(),
+      steps: z.int().min(1).max(MAX_CAST_STEPS).default(2).describe('The most edges between two related actors.'),
+      top: z.int().min(1).max(most.top).default(10).describe('How many casts, and candidates for each role.'),
+      maxAppearances: z.int().min(1).optional().describe('The most casts that one actor is in, unless pinned.'),
+      exclude: z.array(name).max(most.exclude).default([]),
+      director: name.optional(),
+      favour: z.enum(FAVOURS).optional(),
+      language: name.optional(),
+      region: name.optional(),
+    })
+    .refine(({ genres, like }) => genres.length > 0 || like !== undefined, {
+      path: ['genres'],
+      error: 'name at least one genre',
+    });
+}
+
+const query = querySchema({ roles: MAX_ROLES, top: MAX_TOP, exclude: MAX_TOP });
 
 export type Scoring = (typeof SCORINGS)[number];
 
-export type Role = z.output<typeof role>;
+export type Role = z.output<typeof roleSchema>;
 export type Query = z.output<typeof query>;
 
 export interface NearFilm extends Film {
@@ -114,13 +128,19 @@ export interface QueryResult {
   readonly notes: readonly string[];
 }
 
-export function parseQuery(input: unknown): Query {
-  const parsed = query.safeParse(input);
+/** `what` names the input in the error. */
+export function parseWith<Schema extends z.ZodType>(schema: Schema, input: unknown, what: string): z.output<Schema> {
+  const parsed = schema.safeParse(input);
   if (parsed.success) return parsed.data;
   const problems = parsed.error.issues.map(({ path, message }) =>
     path.length > 0 ? `${toDotPath(path)}: ${message}` : message,
   );
-  throw new TroupeError('usage', `the query is not valid: ${problems.join('; ')}`);
+  const more = problems.length > PROBLEMS_SHOWN ? `; and ${problems.length - PROBLEMS_SHOWN} more` : '';
+  throw new TroupeError('usage', `the ${what} is not valid: ${problems.slice(0, PROBLEMS_SHOWN).join('; ')}${more}`);
+}
+
+export function parseQuery(input: unknown): Query {
+  return parseWith(query, input, 'query');
 }
 
 /** A role as it is typed: `male:45-55`, `female:35`, `any:20-30`, or a gender alone. */

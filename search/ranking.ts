@@ -27,8 +27,15 @@ export interface Ranking {
   rate(people: readonly number[]): Pick<Cast, 'predictedRating' | 'ratingRange'>;
 }
 
-export class NoOneFits extends TroupeError {
+/** The query is sound, and the index has no answer to it. */
+export class NoCast extends TroupeError {
+  constructor(message: string) {
+    super('data', message);
+  }
+}
+
+export class NoOneFits extends NoCast {
   constructor(role: Role, place: number, why: string) {
-    super('data', `no one fits role ${place + 1} (${roleText(role)}): ${why}`);
+    super(`no one fits role ${place + 1} (${roleText(role)}): ${why}`);
   }
 }

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { TroupeError } from '../../framework/errors.js';
+import { viewOf } from '../../node-daemon/job-view.js';
 import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
 import { example, jsonOption } from '../options.js';
-import { jobJson } from '../output/jobs.js';
 import { printJson, printResult } from '../output/streams.js';
 
 export function register(program: Command): void {
@@ -20,12 +20,12 @@ export function register(program: Command): void {
       if (job.held) {
         await master.releaseResult(id);
         return flags.json
-          ? printJson(jobJson({ ...job, held: false }))
+          ? printJson(viewOf({ ...job, held: false }))
           : printResult(`The job ${id} had succeeded; the master has dropped its output.`);
       }
       if (job.status.failure?.kind !== 'cancelled')
         throw new TroupeError('job', `the job ${id} has ${job.status.state} already`);
-      if (flags.json) printJson(jobJson(job));
+      if (flags.json) printJson(viewOf(job));
       else printResult(`The job ${id} is cancelled.`);
     });
 }

@@ -16,7 +16,7 @@ async function up(flags: Flags & { workers: number; memory?: number; slots?: num
   const folder = resolve(flags.state ?? defaultClusterFolder());
   if (runningDaemons(folder).length > 0)
     throw new TroupeError('usage', 'a cluster is up already; stop it with `troupe cluster down`');
-  const [{ ensureToken }, { formatTable }] = await Promise.all([
+  const [{ ensureToken, tokenSource }, { formatTable }] = await Promise.all([
     import('../../node-daemon/rpc/token.js'),
     import('../output/table.js'),
   ]);
@@ -31,14 +31,14 @@ async function up(flags: Flags & { workers: number; memory?: number; slots?: num
     detached: true,
   });
   recordCluster(folder, daemons);
-  const master = daemons[0].address;
-  if (flags.json) return printJson({ master, daemons });
+  const { address: master, statusPage } = daemons[0];
+  if (flags.json) return printJson({ master, statusPage, daemons });
   const table = formatTable(
     ['daemon', 'address', '>pid'],
     daemons.map(({ name, address, pid }) => [name, address, String(pid)]),
   );
   printResult(
-    `${table}\n\nLogs are in ${folder}\nSubmit with: troupe submit JOB --master ${master} --input PATH --output DIR`,
+    `${table}\n\nLogs are in ${folder}\nThe status page is at ${statusPage} and asks for the token in ${tokenSource()}\nSubmit with: troupe submit JOB --master ${master} --input PATH --output DIR`,
   );
 }
 

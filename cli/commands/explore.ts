@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { TroupeError } from '../../framework/errors.js';
 import type { Overview } from '../../jobs/recommend/explore.js';
-import { catalogueInputs } from '../../search/recommend/inputs.js';
+import { catalogueInputs, requireTitles } from '../../search/recommend/inputs.js';
 import { reportOf } from '../../search/recommend/report.js';
 import { replaceFile } from '../../search/replace-file.js';
 import { runAnalysis } from '../../search/run-analysis.js';
@@ -13,8 +12,7 @@ import { withSession } from '../session.js';
 async function run(flags: RunnerFlags & { data: string; output: string; minVotes: number }): Promise<void> {
   const request = { inputs: catalogueInputs(flags.data), params: { minVotes: flags.minVotes } };
   const overview = await withSession(flags, (session) => runAnalysis<Overview>('recommend/explore', request, session));
-  if (overview.types.length === 0)
-    throw new TroupeError('data', `${flags.data}: no title of title.basics is in title.ratings`);
+  requireTitles(flags.data, overview.types);
   await replaceFile(flags.output, reportOf(overview));
   if (flags.json) return printJson({ report: flags.output, ...overview });
   const rows = overview.types.map(({ name, titles, votes }) => [`${name}`, formatCount(titles), formatCount(votes)]);

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { viewOf } from '../../node-daemon/job-view.js';
 import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
 import { example, jsonOption } from '../options.js';
-import { formatJobList, jobJson } from '../output/jobs.js';
+import { formatJobList } from '../output/jobs.js';
 import { printJson, printResult } from '../output/streams.js';
 
 export function register(program: Command): void {
@@ -10,7 +11,7 @@ export function register(program: Command): void {
     .addHelpText('after', example('troupe jobs --master 127.0.0.1:7070'))
     .action(async (flags: ClientFlags) => {
       const { jobs } = await (await openMaster(flags)).describe();
-      if (flags.json) printJson(jobs.map(jobJson));
+      if (flags.json) printJson(jobs.map(viewOf));
       else printResult(jobs.length === 0 ? 'The master has no jobs.' : formatJobList(jobs));
     });
 }

@@ -6,6 +6,7 @@ import { addSettings } from '../settings.js';
 
 interface Flags extends DaemonFlags {
   readonly listen: string;
+  readonly statusPage: string;
   readonly workerTimeout?: number;
 }
 
@@ -14,6 +15,7 @@ export function register(program: Command): void {
     new Option('--listen <host:port>', 'where clients and workers reach it; port 0 picks a free one').default(
       '127.0.0.1:7070',
     ),
+    new Option('--status-page <host:port>', 'where it serves its status page, or "off"').default('127.0.0.1:0'),
     new Option(
       '--worker-timeout <seconds>',
       `give up on a worker that is silent this long (default: ${DEFAULT_TIMEOUT_MS / 1000})`,
@@ -28,6 +30,7 @@ export function register(program: Command): void {
         return startMaster({
           ...options,
           listen: flags.listen,
+          statusPage: flags.statusPage === 'off' || endsWithParent() ? undefined : flags.statusPage,
           workerTimeoutMs: flags.workerTimeout ?? DEFAULT_TIMEOUT_MS,
           oneRun: endsWithParent(),
         });

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type RecommendOptions, recommend } from '../../search/recommend/recommend.js';
+import { DEFAULT_WISH } from '../../search/recommend/wish.js';
 import { addAnalysisOptions, example, integer, type RunnerFlags } from '../options.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
 import { formatTable } from '../output/table.js';
@@ -37,8 +38,8 @@ export function register(program: Command): void {
     .option('--genre <name>', 'such as Comedy (default: any)')
     .option('--type <name>', 'such as movie or tvSeries (default: any)')
     .addOption(new Option('--age <which>', 'new is after 2000 (default: any)').choices(['old', 'new']))
-    .option('--top <n>', 'how many titles', integer(1, 1000), 5)
-    .option('--min-votes <n>', 'the fewest votes, and the weight of the mean rating', integer(0), 100)
+    .option('--top <n>', 'how many titles', integer(1, 1000), DEFAULT_WISH.top)
+    .option('--min-votes <n>', 'the fewest votes, and the weight of the mean rating', integer(0), DEFAULT_WISH.minVotes)
     .option('--export <file>', 'also write the prepared table, as .csv or .parquet', tableFile);
   addAnalysisOptions(command)
     .addHelpText('after', example('troupe recommend --data imdb --genre Comedy --type movie --age new'))

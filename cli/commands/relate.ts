@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
 import { CastingIndex } from '../../search/index/casting-index.js';
 import { type RelateOptions, type Relation, relate } from '../../search/relate.js';
+import { filmText } from '../../search/wording.js';
 import { indexOption } from '../casting-options.js';
 import { example, integer, jsonOption } from '../options.js';
-import { filmText } from '../output/casting.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
 import { formatTable } from '../output/table.js';
 

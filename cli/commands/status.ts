@@ -1,20 +1,22 @@
 import type { Command } from 'commander';
+import { viewOf } from '../../node-daemon/job-view.js';
 import { addClientOptions, type ClientFlags, openMaster } from '../client.js';
 import { example, jsonOption } from '../options.js';
-import { formatJob, formatJobList, formatWorkers, jobJson } from '../output/jobs.js';
+import { formatJob, formatJobList, formatWorkers } from '../output/jobs.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
 
 async function status(id: string | undefined, flags: ClientFlags): Promise<void> {
   const master = await openMaster(flags);
   if (id !== undefined) {
     const job = await master.watch(id, () => false, { say: printNote });
-    return flags.json ? printJson(jobJson(job)) : printResult(formatJob(job));
+    return flags.json ? printJson(viewOf(job)) : printResult(formatJob(job));
   }
-  const { workers, jobs } = await master.describe();
+  const { workers, jobs, statusPage } = await master.describe();
   const running = jobs.filter(({ endedAtMs }) => endedAtMs === 0);
-  if (flags.json) return printJson({ master: master.address, workers, jobs: running.map(jobJson) });
+  if (flags.json)
+    return printJson({ master: master.address, statusPage: statusPage || null, workers, jobs: running.map(viewOf) });
   printResult(
-    `Master at ${master.address}\n\n${workers.length === 0 ? 'No worker has joined.' : formatWorkers(workers)}`,
+    `Master at ${master.address}${statusPage && `, with its status page at ${statusPage}`}\n\n${workers.length === 0 ? 'No worker has joined.' : formatWorkers(workers)}`,
   );
   printResult(`\n${running.length === 0 ? 'No job is running.' : formatJobList(running)}`);
 }

@@ -1,11 +1,11 @@
-import type { Film, IndexMeta } from '../../search/index/casting-index.js';
+import type { IndexMeta } from '../../search/index/casting-index.js';
 import { winsOverClassic } from '../../search/learned/model.js';
 import { type Candidate, type Cast, type Query, type QueryResult, roleText } from '../../search/query.js';
+import { ageText, filmList, nearFilmsOf, recordText } from '../../search/wording.js';
 import { formatCount, formatTable } from './table.js';
 
 /** With more roles than this, a cast's names no longer fit on a line. */
 const MAX_ROLE_COLUMNS = 4;
-const FILMS_SHOWN = 2;
 
 function figure(value: number | null, digits = 2): string {
   return value === null ? '-' : value.toFixed(digits);
@@ -28,15 +28,6 @@ export function describeIndex(meta: IndexMeta): string {
     `${formatCount(counts.people)} credited people, of whom ${formatCount(counts.candidates)} can be cast; ` +
     `${formatCount(counts.genreScores)} genre scores; ${formatCount(counts.coStarPairs)} co-star pairs.\n${describeScoring(meta)}`
   );
-}
-
-export function filmText({ title, year }: Film): string {
-  return year ? `${title} (${year})` : title;
-}
-
-function filmList(films: readonly Film[]): string {
-  const more = films.length > FILMS_SHOWN ? ` and ${films.length - FILMS_SHOWN} more` : '';
-  return films.slice(0, FILMS_SHOWN).map(filmText).join(', ') + more;
 }
 
 function ratingText({ predictedRating, ratingRange }: Cast): string {
@@ -70,23 +61,21 @@ function formatCasts({ roles }: Query, { casts }: QueryResult): string {
   );
 }
 
-function reasonLines({ reasons: { nearestFilms, genres, withDirector } }: Candidate): string[] {
-  const played = genres
-    .filter(({ films }) => films > 0)
-    .map(({ genre, films, score }) => `${genre} ${figure(score, 1)} in ${films} ${films === 1 ? 'film' : 'films'}`);
-  const near = nearestFilms.filter(({ similarity }) => similarity > 0).slice(0, FILMS_SHOWN);
+function reasonLines(candidate: Candidate): string[] {
+  const { genres, withDirector } = candidate.reasons;
+  const near = nearFilmsOf(candidate);
   return [
     near.length > 0 ? `nearest plots: ${filmList(near)}` : '',
-    played.join(', '),
+    recordText(genres),
     withDirector.length > 0 ? `with the director: ${filmList(withDirector)}` : '',
   ].filter((line) => line !== '');
 }
 
 export function formatResult(query: Query, result: QueryResult): string {
   const roles = result.roles.map(({ candidates }, role) => {
-    const rows = candidates.map(({ name, id, age, estimatedAges, score, genreScore, similarity }, n) => [
-      ...[String(n + 1), name, id, estimatedAges ? `${estimatedAges.join('–')} (estimated)` : figure(age, 0)],
-      ...[figure(score, 3), figure(genreScore), figure(similarity)],
+    const rows = candidates.map((candidate, n) => [
+      ...[String(n + 1), candidate.name, candidate.id, ageText(candidate) || '-'],
+      ...[figure(candidate.score, 3), figure(candidate.genreScore), figure(candidate.similarity)],
     ]);
     const table = formatTable(
       ['>#', 'actor', 'id', '>age', '>score', '>genre score', '>plot similarity'],

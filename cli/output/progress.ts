@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Observer } from '../../framework/driver/run-job.js';
-import type { JobStatus, StepStatus } from '../../framework/plan.js';
+import { type JobStatus, type StepStatus, stepName } from '../../framework/plan.js';
 import { plain, printNote } from './streams.js';
 
 const logUpdate: typeof import('log-update') | undefined =
@@ -87,7 +87,7 @@ export class ProgressDisplay implements Observer {
 
 export function barsOf({ name, steps }: JobStatus, elapsedMs: number): string[] {
   return steps.map((step, index) => {
-    const label = index === 0 ? 'map' : steps.length === 2 ? 'reduce' : `reduce ${index}`;
+    const label = stepName(index, steps.length);
     const time = index === 0 ? `${(elapsedMs / 1000).toFixed(1)} s` : '';
     const line = [
       (index === 0 ? name : '').padEnd(NAME_WIDTH),

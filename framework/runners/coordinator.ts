@@ -124,6 +124,7 @@ export class Coordinator {
       case 'record':
         this.record(action);
         break;
+      case 'attemptEnded':
       case 'warn':
         this.jobs.get(action.jobId)?.onAction?.(action);
         break;

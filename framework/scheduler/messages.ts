@@ -12,6 +12,9 @@ export type SchedulerEvent =
   | { type: 'report'; report: AttemptReport }
   | { type: 'tick'; elapsedMs: number };
 
+/** `aborted`: its task or its job ended without it. `lost`: its worker left. */
+export type Outcome = 'finished' | 'failed' | 'aborted' | 'lost';
+
 /** What the scheduler wants done. */
 export type Action =
   | { type: 'start'; worker: string; assignment: Assignment; backup: boolean }
@@ -20,6 +23,8 @@ export type Action =
   /** A draining worker has nothing left to do. */
   | { type: 'dismiss'; worker: string }
   | { type: 'record'; jobId: string; fact: Fact }
+  /** Follows each `start` once, before the `end` of its job. */
+  | { type: 'attemptEnded'; jobId: string; attempt: string; outcome: Outcome; failure?: Failure }
   /** An attempt has failed, and its job goes on. */
   | { type: 'warn'; worker: string; jobId: string; attempt: string; failure: Failure }
   /** The job is over. If it succeeded, `parts` names the attempt whose file is each part of the output. */

@@ -1,6 +1,6 @@
 import { type AttemptReport, type Failure, failureOf, type JobStatus } from '../plan.js';
 import { JobGraph, type TaskDone } from './job-graph.js';
-import type { Action, SchedulerEvent } from './messages.js';
+import type { Action, Outcome, SchedulerEvent } from './messages.js';
 import { isRecordFailure, mayRetry, oneTooMany } from './retries.js';
 import { type Attempt, type Job, statusOf, type Worker } from './state.js';
 import { StepPace } from './stragglers.js';
@@ -130,7 +130,7 @@ export class Scheduler {
   private onFinished(attempt: Attempt, fact: TaskDone): void {
     const { job, task } = attempt;
     const jobId = job.graph.id;
-    this.forget(attempt);
+    this.forget(attempt, 'finished');
     for (const rival of task.attempts) this.abort(this.attempts.get(rival) as Attempt);
     if (task.split?.piece) {
       this.actions.push({ type: 'dropPiece', worker: task.split.piece.worker, jobId, piece: task.split.piece.id });
@@ -144,7 +144,7 @@ export class Scheduler {
 
   private onFailed(attempt: Attempt, failure: Failure): void {
     const { job, task, worker } = attempt;
-    this.forget(attempt);
+    this.forget(attempt, 'failed', failure);
     job.counts.failed++;
     const goesOn =
       failure.kind === 'fetch' ? this.survivesFetchFailure(attempt, failure) : survivesFailure(attempt, failure);
@@ -166,7 +166,7 @@ export class Scheduler {
 
   private removeWorker(worker: Worker | undefined): void {
     if (worker === undefined) return;
-    for (const attempt of worker.attempts) this.forget(attempt);
+    for (const attempt of worker.attempts) this.forget(attempt, 'lost');
     this.pool.remove(worker);
     for (const { graph } of this.jobs.values()) graph.loseDataOn(worker.id);
   }
@@ -203,11 +203,12 @@ export class Scheduler {
   }
 
   private abort(attempt: Attempt): void {
-    this.forget(attempt);
+    this.forget(attempt, 'aborted');
     this.actions.push({ type: 'abort', worker: attempt.worker.id, attempt: attempt.id });
   }
 
-  private forget(attempt: Attempt): void {
+  private forget(attempt: Attempt, outcome: Outcome, failure?: Failure): void {
+    this.actions.push({ type: 'attemptEnded', jobId: attempt.job.graph.id, attempt: attempt.id, outcome, failure });
     this.attempts.delete(attempt.id);
     attempt.job.attempts.delete(attempt);
     attempt.task.attempts.delete(attempt.id);

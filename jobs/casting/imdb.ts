@@ -1,5 +1,6 @@
 // The columns of IMDb's dumps that casting reads.
 import { table } from 'troupe';
+import type { Rating } from './tables.js';
 
 export const titleBasics = table({
   tconst: 'string',
@@ -39,4 +40,10 @@ export const titleAkas = table(
 export function checkedYear(year: number | null): number | null {
   if (year !== null && (year < 0 || year > 3000)) throw new Error(`${year} is not a year`);
   return year;
+}
+
+export function checkedRating({ rating, votes }: Rating): Rating {
+  if (rating < 0 || rating > 10) throw new Error(`the rating ${rating} is not between 0 and 10`);
+  if (votes < 0) throw new Error(`${votes} is not a count of votes`);
+  return { rating, votes };
 }

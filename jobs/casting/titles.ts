@@ -1,6 +1,6 @@
 // Films: the titles that are a movie or a TV movie, with genres and a rating. `before` keeps those of earlier years.
 import { job, where } from 'troupe';
-import { checkedYear, titleBasics, titleRatings } from './imdb.js';
+import { checkedRating, checkedYear, titleBasics, titleRatings } from './imdb.js';
 import type { Title } from './tables.js';
 
 type HasEnoughVotes = boolean;
@@ -17,9 +17,7 @@ export default job('titles')
     },
     ratings({ tconst, averageRating: rating, numVotes: votes }, emit, task) {
       if (rating === null || votes === null) return;
-      if (rating < 0 || rating > 10) throw new Error(`the rating ${rating} is not between 0 and 10`);
-      if (votes < 0) throw new Error(`${votes} is not a count of votes`);
-      emit(tconst, votes >= task.params.minVotes);
+      emit(tconst, checkedRating({ rating, votes }).votes >= task.params.minVotes);
     },
   })
   .reduce<string, Title>((film, facts, emit, task) => {

@@ -1,7 +1,7 @@
 // The prepared table: one row for each rated title, under its original name.
 import { type Flow, type JobResult, job, records, setOf, table, where } from 'troupe';
-import { titleAkas, titleRatings } from '../casting/imdb.js';
-import { RATING_SCALE, type Rating, thousandths } from '../casting/tables.js';
+import { checkedRating, checkedYear, titleAkas, titleRatings } from '../casting/imdb.js';
+import { RATING_SCALE, type Rating, ratingRecords, thousandths } from '../casting/tables.js';
 
 export interface Entry extends Rating {
   title: string | null;
@@ -25,27 +25,32 @@ const basics = table(
   },
   { optional: ['originalTitle', 'runtimeMinutes'] },
 );
-const rated = setOf(titleRatings, ({ tconst }) => tconst);
+const rated = setOf(ratingRecords, ({ key }) => key);
+
+const ratedTitles = job('rated-titles')
+  .input(titleRatings)
+  .map<string, Rating>(({ tconst, averageRating: rating, numVotes: votes }, emit) => {
+    if (rating === null || votes === null) return;
+    emit(tconst, checkedRating({ rating, votes }));
+  });
 
 type Fact = ['basics', Omit<Entry, keyof Rating>] | ['rating', Rating] | ['name', string];
 
 const catalogue = job('catalogue')
+  .params({ runtimes: true })
   .side('rated', rated)
   .inputs({
     basics: where(basics, { tconst: rated }),
-    ratings: titleRatings,
+    ratings: ratingRecords,
     akas: where(titleAkas, { titleId: rated }),
   })
   .map<string, Fact>({
-    basics: (
-      { tconst, originalTitle, primaryTitle, titleType: type, startYear: year, runtimeMinutes: runtime, genres },
-      emit,
-    ) => emit(tconst, ['basics', { title: originalTitle ?? primaryTitle, type, year, runtime, genres }]),
-    ratings({ tconst, averageRating: rating, numVotes: votes }, emit) {
-      if (rating !== null && (rating < 0 || rating > 10))
-        throw new Error(`the rating ${rating} is not between 0 and 10`);
-      if (rating !== null && votes !== null) emit(tconst, ['rating', { rating, votes }]);
+    basics(row, emit, { params }) {
+      const { tconst, originalTitle, primaryTitle, titleType: type, startYear, genres } = row;
+      const [year, runtime] = [checkedYear(startYear), params.runtimes ? row.runtimeMinutes : null];
+      emit(tconst, ['basics', { title: originalTitle ?? primaryTitle, type, year, runtime, genres }]);
     },
+    ratings: ({ key, value }, emit) => emit(key, ['rating', value]),
     akas(row, emit) {
       if (row.isOriginalTitle === 1 && row.title !== null) emit(row.titleId, ['name', row.title]);
     },
@@ -65,17 +70,21 @@ const catalogue = job('catalogue')
     if (title) emit(id, { ...title, title: name ?? title.title, ...rating });
   });
 
-/** Also gives the mean rating of all rated titles. */
-export async function prepare(flow: Flow): Promise<{ entries: JobResult; meanRating: number }> {
-  const ratings = flow.input('ratings');
-  const entries = await flow.run(catalogue, {
+/** Without `runtimes`, that column is not read, and so cannot make a row malformed. */
+export function prepare(flow: Flow, runtimes = true): Promise<JobResult> {
+  const ratings = flow.run(ratedTitles, { input: flow.input('ratings'), params: {} });
+  return flow.run(catalogue, {
     inputs: { basics: flow.input('basics'), ratings, akas: flow.input('akas') },
     side: { rated: ratings },
-    params: {},
+    params: { runtimes },
     output: 'catalogue',
   });
-  const { 'rated titles': count = 1, 'thousandths of their ratings': sum = 0 } = entries.counters;
-  return { entries, meanRating: sum / count / RATING_SCALE };
+}
+
+/** Of all rated titles, from the result of `prepare`. */
+export function meanRatingOf({ counters }: Pick<JobResult, 'counters'>): number {
+  const { 'rated titles': count = 1, 'thousandths of their ratings': sum = 0 } = counters;
+  return sum / count / RATING_SCALE;
 }
 
 /** A title's rating, drawn towards the mean by how few votes it has. */

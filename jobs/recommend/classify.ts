@@ -90,7 +90,7 @@ function stepOf(sums: readonly { key: string[]; value: number }[], weights: Weig
 }
 
 export default pipeline('classify', async (flow): Promise<Trained> => {
-  const { entries } = await prepare(flow);
+  const entries = await prepare(flow);
   const inputs = { entries, principals: flow.input('principals') };
   const earlier =
     flow.params.people === 'true' ? flow.run(earlierRecordsJob, { inputs, side: { catalogued: entries } }) : [];

@@ -1,6 +1,6 @@
 // What the catalogue holds: titles by type, genre and year, the best rated and the most voted.
 import { job, pipeline } from 'troupe';
-import { bestOf, entryRecords, prepare, type Ranked, weightedRating } from './catalogue.js';
+import { bestOf, entryRecords, meanRatingOf, prepare, type Ranked, weightedRating } from './catalogue.js';
 
 const LISTED = 15;
 
@@ -43,7 +43,8 @@ const leaders = job('leaders')
   .combine((a, b) => bestOf(a, b, LISTED));
 
 export default pipeline('explore', async (flow): Promise<Overview> => {
-  const { entries: input, meanRating } = await prepare(flow);
+  const input = await prepare(flow);
+  const meanRating = meanRatingOf(input);
   const minVotes = Number(flow.params.minVotes ?? 100);
   const [counted, ranked] = await Promise.all([
     flow.read<[string, string | number], [number, number]>(flow.run(groups, { input })),

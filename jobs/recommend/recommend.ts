@@ -1,12 +1,16 @@
 // The titles of a genre, a type and an age that have the best weighted ratings.
 import { job, pipeline } from 'troupe';
-import { bestOf, entryRecords, prepare, type Ranked, weightedRating } from './catalogue.js';
+import { bestOf, entryRecords, meanRatingOf, prepare, type Ranked, weightedRating } from './catalogue.js';
 
 const LAST_OLD_YEAR = 2000;
 
 /** Without letter case or punctuation, so that "sci fi" is Sci-Fi and "tv series" is tvSeries. */
 export function folded(name: string | null): string {
   return name?.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '') ?? '';
+}
+
+export function ageOf(year: number | null): 'old' | 'new' | undefined {
+  return year === null ? undefined : year > LAST_OLD_YEAR ? 'new' : 'old';
 }
 
 export interface Recommendations {
@@ -25,7 +29,7 @@ const recommend = job('recommend')
         if (name !== '' && seen.size < seen.add(kind + name).size) emit([kind, name], []);
       if (entry.votes < minVotes || (type !== '' && folded(entry.type) !== type)) return;
       if (genre !== '' && !entry.genres.some((own) => folded(own) === genre)) return;
-      if (age !== '' && (entry.year === null || entry.year > LAST_OLD_YEAR !== (age === 'new'))) return;
+      if (age !== '' && ageOf(entry.year) !== age) return;
       emit(['best'], [{ id, ...entry, score: weightedRating(entry, minVotes, meanRating) }]);
     },
     { setup: () => new Set() },
@@ -33,7 +37,8 @@ const recommend = job('recommend')
   .combine((a, b, { params }) => bestOf(a, b, params.top));
 
 export default pipeline('recommend', async (flow): Promise<Recommendations> => {
-  const { entries, meanRating } = await prepare(flow);
+  const entries = await prepare(flow);
+  const meanRating = meanRatingOf(entries);
   const { genre = '', type = '', age = '', top = 5, minVotes = 100 } = flow.params;
   const params = { genre: folded(genre), type: folded(type), age, top, minVotes, meanRating };
   const found = await flow.read<string[], Ranked[]>(flow.run(recommend, { input: entries, params }));

@@ -1,7 +1,8 @@
 import { isTroupeError, TroupeError } from '../../framework/errors.js';
 import type { JobPlan, JobStatus } from '../../framework/plan.js';
 import type { Bundle, JobWatcher, Runner } from '../../framework/runners/runner.js';
-import type { JobInfo, MasterClient } from './master-client.js';
+import type { JobInfo } from '../job-view.js';
+import type { MasterClient } from './master-client.js';
 import { collectOutput, submitJob } from './transfers.js';
 
 /** Shows a job's progress until it ends. */

@@ -1,11 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
-import type { JobStatus } from '../../framework/plan.js';
 import type { ClusterInfo__Output } from '../../proto/generated/troupe/ClusterInfo.js';
 import type { ControlClient } from '../../proto/generated/troupe/Control.js';
 import type { FilesClient } from '../../proto/generated/troupe/Files.js';
-import type { JobInfo__Output } from '../../proto/generated/troupe/JobInfo.js';
 import type { JobUpdate__Output } from '../../proto/generated/troupe/JobUpdate.js';
 import { services } from '../../proto/index.js';
+import type { JobInfo } from '../job-view.js';
 import { replies, unary } from '../rpc/calls.js';
 import { type Access, Connection } from '../rpc/channel.js';
 import { isPassing, masterError } from '../rpc/status.js';
@@ -16,7 +15,6 @@ const PATIENCE_MS = 15 * 60_000;
 /** A watch has an update every tenth of a second, so this much silence is a lost master. */
 export const SILENCE_MS = 10_000;
 
-export type JobInfo = JobInfo__Output & { status: JobStatus };
 export type JobUpdate = JobUpdate__Output & { job: JobInfo };
 
 export interface Waiting {
@@ -65,7 +63,7 @@ export class MasterClient {
     }
   }
 
-  describe(): Promise<{ workers: ClusterInfo__Output['workers']; jobs: JobInfo[] }> {
+  describe(): Promise<Omit<ClusterInfo__Output, 'jobs'> & { jobs: JobInfo[] }> {
     return this.persist(() =>
       unary((options, done) => this.control.Describe({}, options, done as () => void), SILENCE_MS),
     );

@@ -9,11 +9,12 @@ import type { Coordinator } from '../../framework/runners/coordinator.js';
 import { retryNote } from '../../framework/runners/runner.js';
 import { StagedFolder } from '../../framework/runners/staged-folder.js';
 import type { Action } from '../../framework/scheduler/messages.js';
-import type { JobInfo } from '../../proto/generated/troupe/JobInfo.js';
+import type { JobInfo } from '../job-view.js';
 import type { Logger } from '../log.js';
 import type { InputStore } from './input-store.js';
 import type { JobLogs } from './job-logs.js';
 import type { JobRecord, Journal } from './journal.js';
+import type { Timelines } from './timelines.js';
 
 /** Beyond these the oldest ended jobs are forgotten, but never one whose output is still held. */
 const MAX_ENDED_JOBS = 200;
@@ -22,6 +23,7 @@ export interface RegistryParts {
   readonly coordinator: Coordinator;
   readonly journal: Journal;
   readonly logs: JobLogs;
+  readonly timelines: Timelines;
   readonly inputs: InputStore;
   /** For the outputs that the master holds. */
   readonly results: string;
@@ -67,7 +69,7 @@ export class JobRegistry {
   infoOf({ record, closing }: Job): JobInfo {
     const { id, status, submittedAtMs, endedAtMs, plan, held } = record;
     return {
-      status: status ?? closing ?? this.parts.coordinator.status(id),
+      status: (status ?? closing ?? this.parts.coordinator.status(id)) as JobInfo['status'],
       submittedAtMs,
       endedAtMs,
       output: plan.output,
@@ -152,9 +154,11 @@ export class JobRegistry {
 
   private onAction(job: Job, action: Action): void {
     const { id, plan } = job.record;
-    const { journal, logs, log } = this.parts;
+    const { journal, logs, timelines, log } = this.parts;
     if (action.type === 'record') journal.addFact(id, action.fact);
+    else if (action.type === 'attemptEnded') timelines.ended(action);
     else if (action.type === 'start') {
+      timelines.started(action);
       this.totals.attempts++;
       if (!action.backup) return;
       this.totals.backups++;
@@ -189,7 +193,8 @@ export class JobRegistry {
       .sort((a, b) => a.record.endedAtMs - b.record.endedAtMs)
       .slice(0, -MAX_ENDED_JOBS)) {
       this.jobs.delete(old.id);
-      await Promise.all([this.parts.journal.removeJob(old.id), this.parts.logs.remove(old.id)]);
+      const { journal, logs, timelines } = this.parts;
+      await Promise.all([journal.removeJob(old.id), logs.remove(old.id), timelines.remove(old.id)]);
     }
   }
 

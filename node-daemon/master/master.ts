@@ -8,9 +8,11 @@ import type { ControlHandlers } from '../../proto/generated/troupe/Control.js';
 import { services } from '../../proto/index.js';
 import { BundleStore } from '../bundle-store.js';
 import type { Daemon, DaemonOptions } from '../daemon.js';
+import { serveSite } from '../http.js';
 import type { Metric } from '../metrics.js';
 import { streamHandler, unaryHandler } from '../rpc/calls.js';
 import { guardedServer, listen, requireSafeToListen } from '../rpc/server.js';
+import { statusSite } from '../status/status-site.js';
 import { SWEEP_INTERVAL_MS, sweep } from '../sweep.js';
 import { fileService } from './file-service.js';
 import { InputStore } from './input-store.js';
@@ -18,9 +20,12 @@ import { JobLogs } from './job-logs.js';
 import { JobRegistry } from './job-registry.js';
 import { Journal } from './journal.js';
 import { Membership } from './membership.js';
+import { Timelines } from './timelines.js';
 
 export interface MasterOptions extends DaemonOptions {
   readonly listen: string;
+  /** Where it serves the status page. Default: nowhere. */
+  readonly statusPage?: string;
   /** How long a worker may be silent. */
   readonly workerTimeoutMs: number;
   /** For a master that will never be started again: it cancels its jobs when it stops, and does not leave them to resume. */
@@ -35,10 +40,12 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
   const bundles = new BundleStore(join(state, 'bundles'));
   const inputs = new InputStore(join(state, 'uploads'));
   const logs = new JobLogs(join(state, 'logs'));
+  const timelines = new Timelines(join(state, 'logs'));
   const jobs = new JobRegistry({
     coordinator,
     journal,
     logs,
+    timelines,
     inputs,
     log,
     oneRun: options.oneRun,
@@ -46,6 +53,10 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
   });
   await jobs.restore();
   const members = new Membership({ coordinator, jobs, logs, log }, options.workerTimeoutMs);
+
+  const statusPage =
+    options.statusPage &&
+    `${await serveSite(options.statusPage, statusSite({ jobs, members, logs, timelines }), options)}/`;
 
   const control: ControlHandlers = {
     Submit: unaryHandler(async ({ jobId, plan, probe }) => {
@@ -61,10 +72,10 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
       void job.ended.then(() => wake());
       for (let logOffset = from; ; ) {
         const info = jobs.infoOf(job);
-        const read = await logs.read(jobId, logOffset);
-        yield { job: info, ...read, workers: members.workers.length };
-        logOffset = read.logOffset;
-        if (read.moreLog) continue;
+        const { entries, offset, more } = await logs.read(jobId, logOffset);
+        yield { job: info, log: entries, logOffset: offset, moreLog: more, workers: members.workers.length };
+        logOffset = offset;
+        if (more) continue;
         if (info.endedAtMs) return;
         await new Promise<void>((resolve) => {
           wake = resolve;
@@ -73,7 +84,11 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
       }
     }),
     Cancel: unaryHandler(async ({ jobId }) => jobs.infoOf(await jobs.cancel(jobId))),
-    Describe: unaryHandler(() => ({ jobs: jobs.all.map((job) => jobs.infoOf(job)), workers: members.workers })),
+    Describe: unaryHandler(() => ({
+      jobs: jobs.all.map((job) => jobs.infoOf(job)),
+      workers: members.workers,
+      statusPage,
+    })),
     Join: (call) => members.serve(call),
   };
   const { server, health } = guardedServer(options.access);
@@ -81,8 +96,8 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
   server.addService(services.Files.service, fileService({ coordinator, jobs, bundles, inputs }));
   const { host, port } = await listen(server, options.listen, options);
   health.setStatus('', 'SERVING');
-  log.info({ address: `${host}:${port}` }, 'master listening');
-  options.onReady(`${host}:${port}`);
+  log.info({ address: `${host}:${port}`, statusPage }, 'master listening');
+  options.onReady({ address: `${host}:${port}`, statusPage });
 
   const sweeper = setInterval(() => {
     const plans = jobs.running.map(({ plan }) => plan);

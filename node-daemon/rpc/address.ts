@@ -55,3 +55,10 @@ export async function hostToward(other: Address): Promise<string> {
     );
   }
 }
+
+export function cannotListen(text: string, error: unknown): TroupeError {
+  return new TroupeError(
+    'unavailable',
+    `cannot listen on ${text} (${/E[A-Z]{4,}/.exec(messageOf(error))?.[0] ?? messageOf(error)})`,
+  );
+}

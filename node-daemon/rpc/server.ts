@@ -8,9 +8,9 @@ import {
   status,
 } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
-import { messageOf, TroupeError } from '../../framework/errors.js';
+import { TroupeError } from '../../framework/errors.js';
 import { PROTOCOL_VERSION } from '../../proto/index.js';
-import { type Address, isLoopback, parseAddress } from './address.js';
+import { type Address, cannotListen, isLoopback, parseAddress } from './address.js';
 import { type Access, CHANNEL_OPTIONS, TOKEN_HEADER, VERSION_HEADER } from './channel.js';
 import { serverKeys } from './tls.js';
 
@@ -63,13 +63,6 @@ export function requireSafeToListen(text: string, { insecure, access }: ServerOp
   throw new TroupeError(
     'usage',
     `listening on ${address.host}, beyond loopback, needs --tls DIR; or pass --insecure to send the token and the data in the clear`,
-  );
-}
-
-export function cannotListen(text: string, error: unknown): TroupeError {
-  return new TroupeError(
-    'unavailable',
-    `cannot listen on ${text} (${/E[A-Z]{4,}/.exec(messageOf(error))?.[0] ?? messageOf(error)})`,
   );
 }
 

@@ -8,6 +8,10 @@ export function tokenFile(): string {
   return join(troupeHome(), 'token');
 }
 
+export function tokenSource(): string {
+  return process.env.TROUPE_TOKEN ? 'TROUPE_TOKEN' : tokenFile();
+}
+
 /** The cluster's token, from `TROUPE_TOKEN` or the token file; empty if there is none. */
 export function readToken(): string {
   const token = (process.env.TROUPE_TOKEN || (existsSync(tokenFile()) ? readFileSync(tokenFile(), 'utf8') : '')).trim();

@@ -53,7 +53,7 @@ export async function startWorker(options: WorkerDaemonOptions): Promise<Daemon>
     if (welcome === undefined) return;
     remote.timeoutMs = welcome.timeoutMs;
     remote.reset();
-    options.onReady(address);
+    options.onReady({ address });
   });
   const guard = new MemoryGuard(budget, false);
   const printed = new WeakMap<Assignment, number>();

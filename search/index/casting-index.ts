@@ -35,6 +35,12 @@ export interface IndexMeta {
   /** The codes that some film has. */
   readonly languages?: readonly string[];
   readonly regions?: readonly string[];
+  /** What the recommender's titles have, and the mean rating of all rated titles. */
+  readonly catalogue?: {
+    readonly genres: readonly string[];
+    readonly types: readonly string[];
+    readonly meanRating: number;
+  };
   /** Null when there was too little data to fit it. */
   readonly learned?: LearnedModel | null;
   readonly counts: Readonly<
@@ -69,6 +75,11 @@ export class CastingIndex {
   /** False for an index that holds only what classic scoring reads. The parts marked as details are then missing. */
   get hasDetails(): boolean {
     return this.file.has('film.votes');
+  }
+
+  requireDetails(): void {
+    if (!this.hasDetails)
+      throw new TroupeError('usage', 'this index lacks what that query needs; run `troupe build` again');
   }
 
   get personIds(): Strings {

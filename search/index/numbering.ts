@@ -1,4 +1,5 @@
-import type { ListsBuilder } from './lists.js';
+import { ListsBuilder } from './lists.js';
+import type { SectionWriter } from './section-file.js';
 
 /** Numbers a set of strings in their sorted order. */
 export class Numbering {
@@ -38,4 +39,13 @@ export async function addByName(
   const sortedRows = Uint32Array.from(asMet.keys(), (name) => names.of(name));
   lists.renumber((row) => sortedRows[row]);
   return names;
+}
+
+/** Writes each row's labels, such as its genres, as their numbers. */
+export function writeLabels(file: SectionWriter, name: string, labelsByRow: readonly (readonly string[])[]): Numbering {
+  const labels = new Numbering(labelsByRow.flat());
+  const lists = new ListsBuilder();
+  for (const [row, own] of labelsByRow.entries()) for (const label of own) lists.add(row, labels.of(label));
+  lists.write(file, name, labelsByRow.length);
+  return labels;
 }

@@ -8,8 +8,8 @@ import {
   thousandths,
   titleRecords,
 } from '../../jobs/casting/tables.js';
-import { ListsBuilder } from './lists.js';
-import { Numbering } from './numbering.js';
+
+import { Numbering, writeLabels } from './numbering.js';
 import type { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
 
@@ -100,12 +100,4 @@ async function readPlotFacts(tables: Tables, films: Numbering): Promise<{ texts:
     );
   }
   return { texts, locales };
-}
-
-function writeLabels(file: SectionWriter, name: string, labelsByFilm: readonly (readonly string[])[]): Numbering {
-  const labels = new Numbering(labelsByFilm.flat());
-  const lists = new ListsBuilder();
-  for (const [film, own] of labelsByFilm.entries()) for (const label of own) lists.add(film, labels.of(label));
-  lists.write(file, name, labelsByFilm.length);
-  return labels;
 }

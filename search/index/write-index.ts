@@ -5,6 +5,7 @@ import { fitModel } from '../learned/fit-model.js';
 import { CastingIndex, type EncoderName, INDEX_FILE, type IndexMeta, type ModelMark } from './casting-index.js';
 import type { EarlierVectors } from './earlier-vectors.js';
 import { SectionWriter } from './section-file.js';
+import { writeCatalogue } from './write-catalogue.js';
 import { writeCues } from './write-cues.js';
 import { type Tables, writeFilms } from './write-films.js';
 import { writePeople } from './write-people.js';
@@ -14,17 +15,20 @@ export interface IndexSources {
   readonly tables: Tables;
   readonly encoder: EncoderName;
   readonly model: ModelMark | null;
+  /** Of all rated titles. Default: the index has no catalogue. */
+  readonly meanRating?: number;
   /** Has the vectors of the plots that the tables lack. */
   readonly earlier?: EarlierVectors;
 }
 
 export async function writeIndex(
   folder: string,
-  { tables, encoder, model, earlier }: IndexSources,
+  { tables, encoder, model, meanRating, earlier }: IndexSources,
   signal?: AbortSignal,
 ): Promise<IndexMeta> {
   const file = new SectionWriter(join(folder, INDEX_FILE));
   try {
+    const catalogue = meanRating === undefined ? undefined : await writeCatalogue(file, tables, meanRating);
     const written = await writeFilms(file, tables);
     const { people, counts: peopleCounts } = await writePeople(file, tables, written);
     if (encoder !== 'none') await writeCues(file, tables, written.films, people);
@@ -34,7 +38,7 @@ export async function writeIndex(
       plots: encoder === 'none' ? 0 : await writePlots(file, tables, written, earlier),
     };
     const [genres, languages, regions] = [written.genres.sorted, written.languages.sorted, written.regions.sorted];
-    const unfitted = { encoder, model, genres, languages, regions, counts };
+    const unfitted = { encoder, model, genres, languages, regions, catalogue, counts };
     // The model is fitted through the very index that it will rank from.
     file.finish(unfitted);
     const index = new CastingIndex(folder);

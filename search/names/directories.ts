@@ -3,7 +3,7 @@ import { itemsOf, type Lists } from '../index/lists.js';
 import type { Strings } from '../index/strings.js';
 import { type Directory, Finder } from './finder.js';
 
-type Kind = 'person' | 'director' | 'film';
+export type Kind = 'person' | 'director' | 'film';
 
 const finders = new WeakMap<CastingIndex, Partial<Record<Kind, Finder>>>();
 
@@ -53,6 +53,6 @@ const DIRECTORIES: Record<Kind, (index: CastingIndex) => Directory> = {
     names: index.filmTitles,
     yearOf: (film) => index.filmYears[film],
     weightOf: (film) => index.filmVotes[film],
-    describe: (film) => `with ${index.filmVotes[film]} votes`,
+    describe: (film) => `with ${index.filmVotes[film].toLocaleString('en')} votes`,
   }),
 };

@@ -1,9 +1,20 @@
 import { distance } from 'fastest-levenshtein';
 import { TroupeError } from '../../framework/errors.js';
 import { foldText } from '../../jobs/casting/encoders/terms.js';
+import { Best } from '../best.js';
 import type { Strings } from '../index/strings.js';
 
 const MAX_LISTED = 10;
+/** Suggestions are picked from so many of the best known whose names hold the letters. */
+const CONSIDERED = 300;
+
+export interface Suggestion {
+  readonly id: string;
+  readonly name: string;
+  readonly year: number | null;
+  /** What tells it from a namesake. */
+  readonly detail: string;
+}
 
 /** Things that have an id and a name, such as people. */
 export interface Directory {
@@ -39,20 +50,24 @@ function fold(text: string): string {
     .replace(/[^\p{L}\p{M}\p{N}\n]+/gu, '');
 }
 
+/** A folded name, and the year that stood in brackets after it, or 0. */
+function nameAndYear(text: string): [string, number] {
+  const [, name = text, year = 0] = /^(.*)\((\d{4})\)\s*$/.exec(text) ?? [];
+  return [fold(name.replaceAll('\n', ' ')), Number(year)];
+}
+
 /** Finds an entry by its id, or by its name with or without a year in brackets. */
 export class Finder {
-  private folded: string[] | undefined;
+  private foldedNames: string[] | undefined;
 
   constructor(private readonly directory: Directory) {}
 
   /** Letter case, accents and punctuation do not matter. `note` gets a line if a typo was forgiven. */
   find(text: string, note: (line: string) => void): number {
     const { ids, names, none, several } = this.directory;
-    const byId = Math.max(ids.find(text.trim()), ids.find(text.trim().toLowerCase()));
+    const byId = this.byId(text);
     if (byId !== -1) return byId;
-    const [, name = text, year] = /^(.*)\((\d{4})\)\s*$/.exec(text) ?? [];
-    const wanted = fold(name.replaceAll('\n', ' '));
-    const { entries, typos } = this.nearest(wanted, Number(year));
+    const { entries, typos } = this.nearest(...nameAndYear(text));
     if (entries.length === 0) throw new TroupeError('usage', `${none} in this index has the id or the name "${text}"`);
     if (entries.length > 1) {
       const problem = `${entries.length} ${several} ${typos === 0 ? 'are called' : 'have a name like'} "${text}"`;
@@ -62,12 +77,53 @@ export class Finder {
     return entries[0];
   }
 
-  private nearest(wanted: string, year: number): { entries: number[]; typos: number } {
-    const { names, yearOf } = this.directory;
+  /** For a name that is still being typed. */
+  suggest(text: string): Suggestion[] {
+    const byId = this.byId(text);
+    const entries = byId === -1 ? this.completions(...nameAndYear(text)) : [byId];
+    return entries.slice(0, MAX_LISTED).map((entry) => this.suggestionOf(entry));
+  }
+
+  private byId(text: string): number {
+    const { ids } = this.directory;
+    return Math.max(ids.find(text.trim()), ids.find(text.trim().toLowerCase()));
+  }
+
+  private get folded(): string[] {
+    const { names } = this.directory;
     // All at once is many times faster than one by one.
-    this.folded ??= fold(
+    this.foldedNames ??= fold(
       Array.from({ length: names.length }, (_, n) => names.at(n).replaceAll('\n', ' ')).join('\n'),
     ).split('\n');
+    return this.foldedNames;
+  }
+
+  /** The best known first, but a whole name counts for more, and letters inside a word only for want of better. */
+  private completions(wanted: string, year: number): number[] {
+    const { names, yearOf, weightOf } = this.directory;
+    const { folded } = this;
+    const best = new Best(CONSIDERED);
+    const scoreOf = (entry: number): number => (1 + weightOf(entry)) * (folded[entry] === wanted ? 100 : 1);
+    for (let entry = 0; entry < folded.length && wanted !== ''; entry++)
+      if (folded[entry].includes(wanted) && (!year || yearOf(entry) === year)) best.offer(entry, scoreOf(entry));
+    const entries = best.take();
+    if (entries.length === 0) return this.nearest(wanted, year).entries.sort((a, b) => weightOf(b) - weightOf(a));
+    const startsWord = (entry: number): boolean =>
+      names
+        .at(entry)
+        .split(/[\s-]+/)
+        .some((_, from, words) => fold(words.slice(from).join('')).startsWith(wanted));
+    return entries.some(startsWord) ? entries.filter(startsWord) : entries;
+  }
+
+  private suggestionOf(entry: number): Suggestion {
+    const { ids, names, yearOf, describe } = this.directory;
+    const id = ids.at(entry);
+    return { id, name: names.at(entry) || id, year: yearOf(entry) || null, detail: describe(entry) };
+  }
+
+  private nearest(wanted: string, year: number): { entries: number[]; typos: number } {
+    const { yearOf } = this.directory;
     const { folded } = this;
     const forgiven = wanted.length < 5 ? 0 : wanted.length < 8 ? 1 : 2;
     for (let typos = 0; typos <= forgiven && wanted !== ''; typos++) {
@@ -86,14 +142,12 @@ export class Finder {
   }
 
   private list(entries: number[]): string {
-    const { ids, names, yearOf, weightOf, describe } = this.directory;
+    const { weightOf } = this.directory;
     return entries
       .sort((a, b) => weightOf(b) - weightOf(a))
       .slice(0, MAX_LISTED)
-      .map(
-        (entry) =>
-          `\n  ${ids.at(entry)}  ${names.at(entry)}${yearOf(entry) ? ` (${yearOf(entry)})` : ''}, ${describe(entry)}`,
-      )
+      .map((entry) => this.suggestionOf(entry))
+      .map(({ id, name, year, detail }) => `\n  ${id}  ${name}${year ? ` (${year})` : ''}, ${detail}`)
       .join('');
   }
 }

@@ -1,29 +1,18 @@
 import type { Session } from '../../framework/driver/run-job.js';
-import { TroupeError } from '../../framework/errors.js';
 import { readRecords } from '../../framework/input/read-records.js';
 import { type Entry, entryRecords } from '../../jobs/recommend/catalogue.js';
-import { folded, type Recommendations } from '../../jobs/recommend/recommend.js';
+import type { Recommendations } from '../../jobs/recommend/recommend.js';
 import { csvOf } from '../csv.js';
 import { folderOf } from '../index/write-films.js';
 import { replaceFile } from '../replace-file.js';
 import { runAnalysis } from '../run-analysis.js';
-import { catalogueInputs } from './inputs.js';
+import { catalogueInputs, requireTitles } from './inputs.js';
+import { namedAmong, type Recommendation, type Wish } from './wish.js';
 
-export interface RecommendOptions {
+export interface RecommendOptions extends Wish {
   readonly data: string;
-  /** Each may be left out, for any. */
-  readonly genre?: string;
-  readonly type?: string;
-  readonly age?: 'old' | 'new';
-  readonly top: number;
-  readonly minVotes: number;
   /** A `.csv` or `.parquet` file for the prepared table. */
   readonly export?: string;
-}
-
-export interface Recommendation extends Pick<Entry, 'title' | 'year' | 'genres'> {
-  readonly id: string;
-  readonly weightedRating: number;
 }
 
 const COLUMNS = {
@@ -45,13 +34,9 @@ export function recommend(options: RecommendOptions, session: Session): Promise<
     request,
     session,
     async ({ best, genres, types }: Recommendations, { outputs }) => {
-      if (types.length === 0) throw new TroupeError('data', `${data}: no title of title.basics is in title.ratings`);
-      for (const [kind, asked, known] of [
-        ['genre', genre, genres],
-        ['type', type, types],
-      ] as const)
-        if (asked !== '' && !known.map(folded).includes(folded(asked)))
-          throw new TroupeError('usage', `no rated title has the ${kind} "${asked}"; there are ${known.join(', ')}`);
+      requireTitles(data, types);
+      namedAmong('genre', genre, genres);
+      namedAmong('type', type, types);
       if (options.export) await exportCatalogue(folderOf(outputs, 'catalogue'), options.export);
       return best.map(({ id, title, year, genres: own, score }) => ({
         id,

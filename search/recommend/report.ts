@@ -2,6 +2,7 @@
 import type { Ranked } from '../../jobs/recommend/catalogue.js';
 import type { Group, Overview } from '../../jobs/recommend/explore.js';
 import { escapeHtml } from '../html.js';
+import { imdbLink } from '../wording.js';
 
 const STYLE = `
 :root { color-scheme: light dark; --bar: #3f7cac; --faint: #8884 }
@@ -37,7 +38,7 @@ function groupBars(title: string, groups: readonly Group[], field: 'titles' | 'v
 
 function titleBars(heading: string, titles: readonly Ranked[], text: (score: number) => string): string {
   const linkTo = ({ id, title, year }: Ranked): string =>
-    `<a href="https://www.imdb.com/title/${encodeURIComponent(id)}/">${escapeHtml(title ?? id)}</a>${year ? ` (${year})` : ''}`;
+    `<a href="${imdbLink(id) ?? ''}">${escapeHtml(title ?? id)}</a>${year ? ` (${year})` : ''}`;
   return bars(
     heading,
     titles.map((title) => ({ label: linkTo(title), value: title.score, text: text(title.score) })),

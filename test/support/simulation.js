@@ -33,6 +33,8 @@ function expectedOf({ inputs, partitions }) {
 
 class Simulation {
   scheduler = new Scheduler();
+  /** The attempts whose end it has yet to tell. */
+  open = new Set();
   /** Each has its data, and the attempts that it really runs, which the scheduler may have given up on. */
   workers = new Map();
   jobs = new Map();
@@ -116,6 +118,7 @@ class Simulation {
   restartMaster() {
     this.seen.restarts++;
     this.scheduler = new Scheduler();
+    this.open.clear();
     for (const worker of this.workers.values()) worker.member = false;
     for (const [jobId, job] of this.jobs) {
       if (job.ended) continue;
@@ -206,6 +209,7 @@ class Simulation {
     ok(worker.assigned.add(assignment.attempt).size <= worker.slots, 'a worker has more tasks than slots');
     ok(assignment.sources.every(Boolean), 'a reducer starts before its input is there');
     this.jobs.get(assignment.jobId).starts++;
+    this.open.add(assignment.attempt);
     if (backup) this.seen.backups++;
     if (worker.alive)
       worker.running.set(assignment.attempt, { assignment, pieces: 0, stalled: this.random.chance(0.05) });
@@ -232,10 +236,15 @@ class Simulation {
 
   warn() {}
 
+  attemptEnded({ attempt }) {
+    ok(this.open.delete(attempt), 'an attempt ends twice');
+  }
+
   end({ status, parts }) {
     const job = this.jobs.get(status.id);
     ok(!job.ended, 'a job ends twice');
     job.ended = true;
+    ok(![...this.open].some((attempt) => attempt.startsWith(`${status.id}-`)), 'an attempt outlasts its job');
     if (status.failure) {
       this.seen.failedJobs++;
       ok(Math.max(...job.failures.values()) >= job.plan.maxAttempts, 'a job fails with attempts to spare');

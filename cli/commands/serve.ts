@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { indexOption, modelOption } from '../casting-options.js';
+import { example, integer, jsonOption, repeated, seconds } from '../options.js';
+import {
+  DEFAULT_RATE,
+  DEFAULT_TIMEOUT_MS,
+  listenOption,
+  noOpenOption,
+  type ServeFlags,
+  servePage,
+} from '../serve-page.js';
+
+export function register(program: Command): void {
+  program
+    .command('serve')
+    .description('serve the casting page, the recommender and their API, until it is stopped')
+    .addOption(indexOption())
+    .addOption(listenOption())
+    .addOption(noOpenOption())
+    .option(
+      '--rate-limit <n>',
+      `requests a minute from one address (default: ${DEFAULT_RATE.loopback} on loopback, else ${DEFAULT_RATE.beyond})`,
+      integer(1),
+    )
+    .option(
+      '--timeout <seconds>',
+      `stop a search that takes this long (default: ${DEFAULT_TIMEOUT_MS / 1000})`,
+      seconds,
+    )
+    .option('--allow-host <name>', 'a name by which it is called, as through a proxy; repeat it for more', repeated)
+    .addOption(modelOption())
+    .addOption(jsonOption())
+    .addHelpText('after', example('troupe serve --index index', 'troupe serve --index index --listen 0.0.0.0:8080'))
+    .action((flags: ServeFlags & { index: string }) => servePage(flags.index, flags, { sample: false }));
+}

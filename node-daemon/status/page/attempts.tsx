@@ -1,0 +1,51 @@
+import type { VNode } from 'preact';
+import { type Bar, isNotable, lookOf } from './bars.js';
+import { outcomeText, taskText } from './words.js';
+
+const MOST_LISTED = 50;
+
+interface Props {
+  readonly bars: readonly Bar[];
+  readonly chosen: string | undefined;
+  onChoose(attempt: string | undefined): void;
+}
+
+/** The attempts that did not go as planned, and the one that is chosen. */
+export function Attempts({ bars, chosen, onChoose }: Props): VNode {
+  const notable = bars.filter(isNotable);
+  const latest = new Set(notable.slice(-MOST_LISTED));
+  return (
+    <>
+      <h3>Failures, retries and stragglers</h3>
+      {notable.length === 0 && <p class="soft">None.</p>}
+      {notable.length > latest.size && (
+        <p class="soft">
+          The last {latest.size} of {notable.length}.
+        </p>
+      )}
+      <ul class="attempts">
+        {bars
+          .filter((bar) => latest.has(bar) || bar.attempt === chosen)
+          .map((bar) => (
+            <li key={bar.attempt} class={bar.attempt === chosen ? 'chosen' : ''}>
+              <div>
+                <p>
+                  <span class={lookOf(bar)} /> <strong>{outcomeText(bar)}</strong>
+                </p>
+                <p class="soft">{taskText(bar)}</p>
+              </div>
+              <button
+                type="button"
+                class="small"
+                aria-pressed={bar.attempt === chosen}
+                onClick={() => onChoose(bar.attempt === chosen ? undefined : bar.attempt)}
+              >
+                Its log
+              </button>
+              {bar.error && <pre>{bar.error}</pre>}
+            </li>
+          ))}
+      </ul>
+    </>
+  );
+}

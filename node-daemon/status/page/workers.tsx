@@ -1,0 +1,36 @@
+import type { VNode } from 'preact';
+import { formatBytes } from '../../../framework/limits.js';
+import { counted, Meter } from '../../../framework/web/page/parts.js';
+import type { ClusterView } from '../status-site.js';
+import { addressOf } from './words.js';
+
+/** A worker stops its largest task not far above this share of its cap. */
+const TIGHT = 0.75;
+
+export function Workers({ workers }: Pick<ClusterView, 'workers'>): VNode {
+  return (
+    <section class="card stack" aria-labelledby="workers">
+      <h2 id="workers">Workers</h2>
+      {workers.length === 0 && <p class="soft">No worker has joined, so jobs wait. Start one with troupe worker.</p>}
+      <ul class="tiles">
+        {workers.map(({ id, running, slots, usedBytes, memoryBytes, draining }) => (
+          <li key={id} class={usedBytes > TIGHT * memoryBytes ? 'tight' : ''}>
+            <div class="row spread">
+              <strong>{addressOf(id)}</strong>
+              {draining && <span class="state cancelled">draining</span>}
+            </div>
+            <Meter fraction={usedBytes / memoryBytes} />
+            <div class="row spread soft">
+              <span>
+                Memory {formatBytes(usedBytes)} of {formatBytes(memoryBytes)}
+              </span>
+              <span>
+                {running} of {counted(slots, 'slot')} busy
+              </span>
+            </div>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}

@@ -1,0 +1,61 @@
+// The master's status page. Its routes are the page's own, and may change with it.
+import { pageFiles, SAFE_HEADERS } from '../../framework/web/page-files.js';
+import type { LogEntry__Output } from '../../proto/generated/troupe/LogEntry.js';
+import type { WorkerInfo__Output } from '../../proto/generated/troupe/WorkerInfo.js';
+import type { Site } from '../http.js';
+import { type JobView, viewOf } from '../job-view.js';
+import type { JobLogs } from '../master/job-logs.js';
+import type { JobRegistry } from '../master/job-registry.js';
+import type { Stretch } from '../master/line-files.js';
+import type { Membership } from '../master/membership.js';
+import type { Span, Timelines } from '../master/timelines.js';
+
+export interface ClusterView {
+  /** By the master's clock, as are all the times. */
+  readonly nowMs: number;
+  readonly workers: readonly WorkerInfo__Output[];
+  readonly jobs: readonly Omit<JobView, 'counters' | 'error'>[];
+}
+
+/** A job, and its log and attempts from the offsets that were asked for. */
+export interface JobNews extends Omit<ClusterView, 'jobs'> {
+  readonly job: JobView;
+  readonly log: Stretch<LogEntry__Output>;
+  readonly spans: Stretch<Span>;
+}
+
+interface MasterParts {
+  readonly jobs: JobRegistry;
+  readonly members: Membership;
+  readonly logs: JobLogs;
+  readonly timelines: Timelines;
+}
+
+async function viewAt(
+  { pathname, searchParams }: URL,
+  { jobs, members, logs, timelines }: MasterParts,
+): Promise<ClusterView | JobNews | undefined> {
+  const { workers } = members;
+  if (pathname === '/api/cluster') {
+    const views = jobs.all.map((job) => viewOf(jobs.infoOf(job)));
+    return { nowMs: Date.now(), workers, jobs: views.map(({ counters: _counters, error: _error, ...brief }) => brief) };
+  }
+  const found = jobs.all.find(({ record }) => pathname === `/api/jobs/${record.id}`);
+  if (found === undefined) return undefined;
+  // Before its files are read, so that they are whole if it has ended.
+  const job = viewOf(jobs.infoOf(found));
+  const offset = (name: string): number => Number(/^\d{1,15}$/.exec(searchParams.get(name) ?? '') ?? 0);
+  const [log, spans] = await Promise.all([logs.read(job.id, offset('log')), timelines.read(job.id, offset('spans'))]);
+  return { nowMs: Date.now(), workers, job, log, spans };
+}
+
+export function statusSite(parts: MasterParts): Site {
+  return {
+    headers: SAFE_HEADERS,
+    files: pageFiles(new URL('./page/', import.meta.url)),
+    async answer(url) {
+      const view = await viewAt(url, parts);
+      return view && { type: 'application/json', body: JSON.stringify(view) };
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import type { VNode } from 'preact';
+import type { Question } from '../server/routes.js';
+import { excluded, pinned, type Search, swapped } from './search.js';
+
+/** The query that results are shown for, and the way to ask a changed one. */
+export interface Steering {
+  readonly query: Question<'cast'>;
+  steer(change: (search: Search) => Search): void;
+}
+
+interface Props extends Steering {
+  readonly role: number;
+  readonly id: string;
+  readonly name: string;
+  /** The cast that they are shown in, if any. */
+  readonly cast?: readonly string[];
+}
+
+export function ActorActions({ query, steer, role, id, name, cast }: Props): VNode {
+  const isPinned = query.roles[role].actor !== undefined;
+  const button = (verb: string, title: string, change: (search: Search) => Search): VNode => (
+    <button type="button" class="small" aria-label={`${verb} ${name}`} title={title} onClick={() => steer(change)}>
+      {verb}
+    </button>
+  );
+  return (
+    <div class="row actions">
+      {isPinned
+        ? button('Unpin', 'Open this role again', (search) => pinned(search, role, ''))
+        : button('Pin', 'Give them the role, and cast around them', (search) => pinned(search, role, id))}
+      {cast &&
+        cast.length > 1 &&
+        button('Swap', 'Keep the rest of this cast, and see who else could take the role', (search) =>
+          swapped(search, role, cast),
+        )}
+      {button('Exclude', 'Never suggest them', (search) => excluded(search, id))}
+    </div>
+  );
+}

@@ -1,0 +1,100 @@
+import type { VNode } from 'preact';
+import type { About } from './api.js';
+import { Choice, NumberField } from './bits.js';
+import { Chip, Picker, PickOne } from './picker.js';
+import { excluded, readmitted, type Search } from './search.js';
+
+const FAVOURS = [
+  ['', 'No one'],
+  ['stars', 'Stars'],
+  ['lesser-known', 'Lesser-known actors'],
+] as const;
+const SCORINGS = { learned: 'Learned from past casts', classic: 'Ratings and plots only' };
+
+export interface FieldsProps {
+  readonly about: About;
+  readonly draft: Search;
+  onChange(draft: Search): void;
+}
+
+/** Only learned scoring has a place for a director, for favour and for a role's description. */
+export function takesWishes({ scorings }: About, { scoring }: Search): boolean {
+  return scorings.includes('learned') && scoring !== 'classic';
+}
+
+function localeOptions(type: 'language' | 'region', codes: readonly string[]): [string, string][] {
+  const names = new Intl.DisplayNames('en', { type });
+  const nameOf = (code: string): string => {
+    try {
+      return names.of(code) ?? code;
+    } catch {
+      // IMDb has codes of its own, such as XWG.
+      return code;
+    }
+  };
+  return [
+    ['', 'Any'],
+    ...codes.map((code): [string, string] => [code, nameOf(code)]).sort((a, b) => a[1].localeCompare(b[1])),
+  ];
+}
+
+export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
+  const set = (name: keyof Search) => (value: string) => onChange({ ...draft, [name]: value });
+  const setScoring = (scoring: string): void => {
+    const roles = draft.roles.map((role) => ({ ...role, description: '' }));
+    onChange({ ...draft, scoring, ...(scoring === 'classic' && { director: '', favour: '', roles }) });
+  };
+  const thisYear = `${new Date().getFullYear()}`;
+  return (
+    <details>
+      <summary>Director, year and more</summary>
+      <div class="stack">
+        {takesWishes(about, draft) && (
+          <>
+            <PickOne label="Director" kind="directors" as="Directed by" id={draft.director} onPick={set('director')} />
+            <Choice label="Favour" value={draft.favour} options={FAVOURS} onChange={set('favour')} />
+          </>
+        )}
+        <NumberField
+          label="Year of the shoot"
+          value={draft.year}
+          min={1800}
+          max={3000}
+          placeholder={thisYear}
+          onChange={set('year')}
+        />
+        {(['language', 'region'] as const)
+          .filter((type) => about[`${type}s`].length > 0)
+          .map((type) => (
+            <Choice
+              key={type}
+              label={type === 'language' ? 'Has a film in' : 'Has a film from'}
+              value={draft[type]}
+              options={localeOptions(type, about[`${type}s`])}
+              onChange={set(type)}
+            />
+          ))}
+        <Picker label="Exclude an actor" kind="people" onPick={(actor) => onChange(excluded(draft, actor))} />
+        {draft.exclude.length > 0 && <Exclusions search={draft} onChange={onChange} />}
+        {about.scorings.length > 1 && (
+          <Choice
+            label="Scoring"
+            value={draft.scoring}
+            options={about.scorings.map((scoring, place) => [place === 0 ? '' : scoring, SCORINGS[scoring]])}
+            onChange={setScoring}
+          />
+        )}
+      </div>
+    </details>
+  );
+}
+
+function Exclusions({ search, onChange }: { search: Search; onChange(search: Search): void }): VNode {
+  return (
+    <div class="row">
+      {search.exclude.map((id) => (
+        <Chip key={id} kind="people" as="Without" id={id} onRemove={() => onChange(readmitted(search, id))} />
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,115 @@
+// A search as the form holds it, as the address holds it, and as the API takes it. Shared addresses must keep working.
+import type { Question } from '../server/routes.js';
+
+/** All is text, as it is typed. Empty means not given. */
+export interface RoleDraft {
+  readonly gender: string;
+  readonly least: string;
+  readonly most: string;
+  readonly actor: string;
+  readonly description: string;
+}
+
+const TEXTS = ['plot', 'like', 'director', 'favour', 'language', 'region', 'year', 'scoring'] as const;
+
+export interface Search extends Readonly<Record<(typeof TEXTS)[number], string>> {
+  readonly genres: readonly string[];
+  readonly roles: readonly RoleDraft[];
+  readonly exclude: readonly string[];
+}
+
+export function roleDraft(gender = 'any', ages: readonly (number | string)[] = []): RoleDraft {
+  const [least = '', most = least] = ages;
+  return { gender, least: `${least}`, most: `${most}`, actor: '', description: '' };
+}
+
+export function searchOf(params: URLSearchParams): Search {
+  const ofRole = (name: string, role: number): string =>
+    params
+      .getAll(name)
+      .find((text) => text.startsWith(`${role + 1}=`))
+      ?.replace(/^\d+=/, '') ?? '';
+  return {
+    ...(Object.fromEntries(TEXTS.map((name) => [name, params.get(name) ?? ''])) as Pick<
+      Search,
+      (typeof TEXTS)[number]
+    >),
+    genres: params.getAll('genre'),
+    exclude: params.getAll('exclude'),
+    roles: params.getAll('role').map((text, role) => {
+      const [gender, ages = ''] = text.split(':');
+      return {
+        ...roleDraft(gender, ages.split('-')),
+        actor: ofRole('pin', role),
+        description: ofRole('describe', role),
+      };
+    }),
+  };
+}
+
+export const NO_SEARCH = searchOf(new URLSearchParams());
+
+export function paramsOf(search: Search): URLSearchParams {
+  const { genres, roles, exclude } = search;
+  const pairs = [
+    ...genres.map((genre) => ['genre', genre]),
+    ...roles.flatMap(({ gender, least, most, actor, description }, role) => [
+      ['role', least || most ? `${gender}:${least}-${most}` : gender],
+      ['pin', actor && `${role + 1}=${actor}`],
+      ['describe', description && `${role + 1}=${description}`],
+    ]),
+    ...exclude.map((person) => ['exclude', person]),
+    ...TEXTS.map((name) => [name, search[name]]),
+  ];
+  return new URLSearchParams(pairs.filter(([, value]) => value !== ''));
+}
+
+/** The server checks it, as an address may have been typed by hand. */
+export function queryOf(search: Search): Question<'cast'> {
+  return {
+    ...Object.fromEntries(TEXTS.map((name) => [name, search[name] || undefined])),
+    year: search.year ? Number(search.year) : undefined,
+    genres: [...search.genres],
+    exclude: [...search.exclude],
+    roles: search.roles.map(({ gender, least, most, actor, description }) => ({
+      gender,
+      ages: least || most ? [Number(least), Number(most || 120)] : undefined,
+      actor: actor || undefined,
+      description: description || undefined,
+    })),
+  };
+}
+
+export function roleLabel({ gender = 'any', ages }: Question<'cast'>['roles'][number]): string {
+  const who = { male: 'Man', female: 'Woman' }[gender] ?? 'Anyone';
+  return ages ? `${who}, ${[...new Set(ages)].join('–')}` : who;
+}
+
+/** An empty `actor` frees the role. No one has two roles, or is both pinned and excluded. */
+export function pinned(search: Search, role: number, actor: string): Search {
+  return {
+    ...search,
+    roles: search.roles.map((own, n) => ({ ...own, actor: n === role ? actor : own.actor === actor ? '' : own.actor })),
+    exclude: search.exclude.filter((person) => person !== actor),
+  };
+}
+
+export function excluded(search: Search, actor: string): Search {
+  return {
+    ...search,
+    roles: search.roles.map((own) => (own.actor === actor ? { ...own, actor: '' } : own)),
+    exclude: [...new Set([...search.exclude, actor])],
+  };
+}
+
+/** Keeps the rest of a cast, and asks who else could take one role. */
+export function swapped(search: Search, role: number, cast: readonly string[]): Search {
+  return excluded(
+    cast.reduce((kept, actor, n) => pinned(kept, n, actor), search),
+    cast[role],
+  );
+}
+
+export function readmitted(search: Search, actor: string): Search {
+  return { ...search, exclude: search.exclude.filter((person) => person !== actor) };
+}

@@ -1,0 +1,79 @@
+import * as z from 'zod';
+import { type Limits, ROUTES, type Route } from './routes.js';
+import { problem } from './schemas.js';
+
+function schemaOf(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.JSONSchema {
+  const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, {
+    io,
+    override({ jsonSchema }) {
+      // Later releases may add fields to an answer.
+      if (io === 'output' && jsonSchema.additionalProperties === false) delete jsonSchema.additionalProperties;
+      delete jsonSchema.readOnly;
+    },
+  });
+  return rest;
+}
+
+function problems({ method }: Route, limits: Limits): Partial<Record<number, string>> {
+  return {
+    400: 'The request is not valid, or names what the index lacks.',
+    ...(method === 'POST' && {
+      413: `The body is over ${limits.bodyBytes} bytes.`,
+      415: 'The body is not sent as application/json.',
+      422: 'No one fits a role, or no cast fills them all.',
+    }),
+    429: `Over ${limits.requestsAMinute} requests came from one address in a minute. See Retry-After.`,
+    500: 'The index cannot be read.',
+    503: `${limits.waiting} requests wait already, or the answer took over ${limits.seconds} s.`,
+  };
+}
+
+function operationOf(name: string, route: Route, limits: Limits): object {
+  const input = schemaOf(route.input, 'input');
+  const parameters = Object.entries(input.properties ?? {}).map(([parameter, schema]) => ({
+    name: parameter,
+    in: 'query',
+    required: input.required?.includes(parameter) ?? false,
+    schema,
+  }));
+  const error = { 'application/json': { schema: { $ref: '#/components/schemas/Problem' } } };
+  return {
+    operationId: name,
+    summary: route.summary,
+    ...(route.method === 'GET'
+      ? { parameters }
+      : { requestBody: { required: true, content: { 'application/json': { schema: input } } } }),
+    responses: {
+      200: {
+        description: 'The answer.',
+        content: { [route.csvFile ? 'text/csv' : 'application/json']: { schema: schemaOf(route.output, 'output') } },
+      },
+      ...Object.fromEntries(
+        Object.entries(problems(route, limits)).map(([status, description]) => [
+          status,
+          { description, content: error },
+        ]),
+      ),
+    },
+  };
+}
+
+export function openApiOf(limits: Limits): object {
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: 'Troupe',
+      version: '1',
+      description:
+        `Casts films and recommends titles. A body is at most ${limits.bodyBytes} bytes, a query has at most ` +
+        `${limits.roles} roles, and one address may make ${limits.requestsAMinute} requests a minute.`,
+    },
+    paths: Object.fromEntries(
+      Object.entries(ROUTES).map(([name, route]) => [
+        route.path,
+        { [route.method.toLowerCase()]: operationOf(name, route, limits) },
+      ]),
+    ),
+    components: { schemas: { Problem: schemaOf(problem, 'output') } },
+  };
+}

@@ -1,0 +1,28 @@
+import { csvOf } from '../csv.js';
+import { type Query, type QueryResult, roleText } from '../query.js';
+import { ageText, filmList, imdbLink, nearFilmsOf, recordText } from '../wording.js';
+
+/** Without it Excel takes UTF-8 for the machine's code page. */
+const BYTE_ORDER_MARK = '\ufeff';
+
+export function shortlistOf(query: Query, { roles, casts }: QueryResult): string {
+  const rows = roles.flatMap(({ candidates }, role) =>
+    candidates.map((candidate, place) => ({
+      role: role + 1,
+      'role asks for': [roleText(query.roles[role]), query.roles[role].description].filter(Boolean).join(', '),
+      rank: place + 1,
+      name: candidate.name,
+      id: candidate.id,
+      age: ageText(candidate),
+      score: Number(candidate.score.toFixed(2)),
+      pinned: query.roles[role].actor ? 'yes' : '',
+      casts: casts.filter(({ actors }) => actors[role] === candidate.id).length,
+      'nearest plots': filmList(nearFilmsOf(candidate)),
+      record: recordText(candidate.reasons.genres),
+      'with the director': filmList(candidate.reasons.withDirector),
+      link: imdbLink(candidate.id) ?? '',
+    })),
+  );
+  const columns = Object.keys(rows[0]) as (keyof (typeof rows)[number])[];
+  return [BYTE_ORDER_MARK, ...csvOf(columns, rows)].join('');
+}
