@@ -121,8 +121,12 @@ async function modelFor(
   if (encoder === 'none' || encoder === 'tfidf') return undefined;
   const model = await findModel(encoder, options.model, (line) => observer.onPrint(line), signal);
   // The wrong files are better found now than after the preprocessing.
-  const { backend } = model.mark.folder || encoder === 'use' ? await loadModel(model) : { backend: undefined };
-  if (backend) observer.onPrint(`TensorFlow.js runs on ${backend} here.`);
+  const { backend } = await loadModel(model);
+  if (backend && encoder === 'use') observer.onPrint(`TensorFlow.js runs on ${backend} here.`);
+  else if (backend)
+    observer.onPrint(
+      `ONNX Runtime runs on ${backend} here, which is slower. For its native library, install Troupe with ONNXRUNTIME_NODE_INSTALL=skip.`,
+    );
   return model;
 }
 

@@ -1,10 +1,16 @@
-import { Fragment, type VNode } from 'preact';
+import { createContext, Fragment, type VNode } from 'preact';
+import { useContext } from 'preact/hooks';
 import type { Film } from '../index/casting-index.js';
 import { filmText, imdbLink } from '../wording.js';
 
+/** The ids of made-up people are those of strangers on IMDb. */
+export const IsSample = createContext(false);
+
 export function ImdbLink({ id, children }: { id: string; children: string }): VNode {
+  const href = useContext(IsSample) ? undefined : imdbLink(id);
+  if (href === undefined) return <span>{children}</span>;
   return (
-    <a href={imdbLink(id)} target="_blank" rel="noreferrer" title="Open on IMDb">
+    <a href={href} target="_blank" rel="noreferrer" title="Open on IMDb">
       {children}
     </a>
   );

@@ -2,7 +2,7 @@ import { render, type VNode } from 'preact';
 import { useRef } from 'preact/hooks';
 import { counted, Masthead, useHash } from '../../framework/web/page/parts.js';
 import { useAnswer } from './api.js';
-import { Placeholder, Problem } from './bits.js';
+import { IsSample, Placeholder, Problem } from './bits.js';
 import { CastTab } from './cast-tab.js';
 import { RecommendTab } from './recommend-tab.js';
 
@@ -19,7 +19,7 @@ function App(): VNode {
   const { last, error, retry } = useAnswer('about', {});
   const about = last?.answer;
   return (
-    <>
+    <IsSample.Provider value={about?.sample ?? false}>
       <Masthead title="Troupe">
         <nav class="tabs">
           {TABS.map(({ name, label }) => (
@@ -32,7 +32,7 @@ function App(): VNode {
             </a>
           ))}
         </nav>
-        {about?.sample && <p class="soft">A sample: all its films and people are made up.</p>}
+        {about?.sample && <p class="soft">A sample: all is made up, so nothing links to IMDb.</p>}
       </Masthead>
       <main>
         {error ? <Problem error={error} retry={retry} /> : !about && <Placeholder />}
@@ -50,7 +50,7 @@ function App(): VNode {
           <a href="api/openapi.json">API</a>
         </footer>
       )}
-    </>
+    </IsSample.Provider>
   );
 }
 

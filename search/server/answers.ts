@@ -61,7 +61,7 @@ export async function answersFrom(options: AnswerOptions, say: (line: string) =>
       limits: options.limits,
     }),
     cast: (query) => caster.cast(query),
-    shortlist: async (query) => shortlistOf(query, await caster.cast(query)),
+    shortlist: async (query) => shortlistOf(query, await caster.cast(query), options),
     ties({ actors, without, until = Number.POSITIVE_INFINITY }) {
       index.requireDetails();
       const hidden = without === undefined ? undefined : find('film', without);

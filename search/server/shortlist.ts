@@ -5,7 +5,7 @@ import { ageText, filmList, imdbLink, nearFilmsOf, recordText } from '../wording
 /** Without it Excel takes UTF-8 for the machine's code page. */
 const BYTE_ORDER_MARK = '\ufeff';
 
-export function shortlistOf(query: Query, { roles, casts }: QueryResult): string {
+export function shortlistOf(query: Query, { roles, casts }: QueryResult, { sample }: { sample: boolean }): string {
   const rows = roles.flatMap(({ candidates }, role) =>
     candidates.map((candidate, place) => ({
       role: role + 1,
@@ -20,7 +20,7 @@ export function shortlistOf(query: Query, { roles, casts }: QueryResult): string
       'nearest plots': filmList(nearFilmsOf(candidate)),
       record: recordText(candidate.reasons.genres),
       'with the director': filmList(candidate.reasons.withDirector),
-      link: imdbLink(candidate.id) ?? '',
+      link: sample ? undefined : imdbLink(candidate.id),
     })),
   );
   const columns = Object.keys(rows[0]) as (keyof (typeof rows)[number])[];

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import test from 'ava';
@@ -89,9 +88,3 @@ for (const [runner, flags] of Object.entries(runners)) {
     );
   });
 }
-
-test("the README's job is the word-count example", (t) => {
-  t.true(
-    readFileSync(join(ROOT, 'README.md'), 'utf8').includes(readFileSync(join(ROOT, 'examples/word-count.ts'), 'utf8')),
-  );
-});

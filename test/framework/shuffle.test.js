@@ -87,7 +87,7 @@ test('a shuffle equals a stable sort, whatever its budgets and partitions', (t) 
   t.notThrows(() => fc.assert(property, seeded(250)));
 });
 
-test('runs of many blocks, long shared prefixes and records larger than a block keep their order', (t) => {
+test('slow: runs of many blocks, long shared prefixes and records larger than a block keep their order', (t) => {
   const records = Array.from({ length: 30_000 }, (_, n) => [
     `${'p'.repeat(140)}${(n * 7919) % 5003}`,
     undefined,

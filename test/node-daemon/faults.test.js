@@ -117,7 +117,7 @@ test.serial('on SIGTERM a worker finishes its task and leaves, while another joi
   t.is((await leaving).code, 0);
 });
 
-test.serial('a straggler is overtaken by its backup', async (t) => {
+test.serial('slow: a straggler is overtaken by its backup', async (t) => {
   const [cluster, job] = [await startCluster(t), gatedJob()];
   const submitted = submit(cluster, job, 'map');
   const [straggler] = await job.held();
@@ -141,7 +141,7 @@ test.serial('a task that outgrows one worker succeeds on a larger one', async (t
   t.deepEqual([code, recordsOf(cwd, 'out')], [0, [['a', 400]]]);
 });
 
-test.serial('a slow task is not stopped while it gets on', async (t) => {
+test.serial('slow: a slow task is not stopped while it gets on', async (t) => {
   const cwd = folderWith({
     in: 'a\n'.repeat(300),
     'job.mjs': `import { job } from 'troupe';
@@ -189,7 +189,7 @@ test.serial("what one job leaves in its process does not reach another's", async
   t.deepEqual([seen[0][0] === seen[1][0], new Set(seen.map(([pid]) => pid)).size], [true, 3]);
 });
 
-test.serial('workers at 256M shuffle large records, and very many small runs', async (t) => {
+test.serial('slow: workers at 256M shuffle large records, and very many small runs', async (t) => {
   const cluster = await startCluster(t, { workers: 0 });
   await Promise.all([1, 2].map(() => cluster.addWorker(['--memory', '256M'])));
   const cwd = folderWith({

@@ -151,7 +151,7 @@ test.serial('on made-up dumps, candidates and casts equal brute force over the s
   );
 });
 
-test.serial('relations by MapReduce give the very same result on every runner', async (t) => {
+test.serial('slow: relations by MapReduce give the very same result on every runner', async (t) => {
   const call = [
     'cast',
     '--index',

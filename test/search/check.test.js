@@ -27,7 +27,7 @@ test.before(async () => {
 });
 
 for (const way of WAYS_TO_SAVE) {
-  test.serial(`dumps saved as ${way} give the same scores and cast`, async (t) => {
+  test.serial(`slow: dumps saved as ${way} give the same scores and cast`, async (t) => {
     const index = folderWith();
     const runner = way.includes('line ends') ? ['--runner', 'cluster'] : INLINE;
     const { malformed } = await json(call(folderWith(resaved(DUMPS, way)), index, '--split-size', '200K', ...runner));
@@ -63,7 +63,7 @@ const BROKEN = {
 };
 
 for (const [what, [files, message]] of Object.entries(BROKEN)) {
-  test.serial(`${what}: check names the remedy, and build leaves the old index`, async (t) => {
+  test.serial(`slow: ${what}: check names the remedy, and build leaves the old index`, async (t) => {
     const data = folderWith(files);
     const before = readFileSync(join(clean.index, 'index.troupe'));
     const [checked, built] = await Promise.all([
@@ -114,7 +114,7 @@ test.serial('a few malformed rows are counted, shown and listed, each once', asy
 });
 
 test.serial(
-  'a dump that is cut off anywhere in its gzip fails the build by name, and the old index answers',
+  'slow: a dump that is cut off anywhere in its gzip fails the build by name, and the old index answers',
   async (t) => {
     for (const [name, lengthOf] of [
       ['title.basics.tsv', () => 0],

@@ -207,7 +207,7 @@ test.serial('a bad key and a dead server are told apart, and the key is never sh
 });
 
 test.serial(
-  'a fetch of plots that is killed at random ends with the files of an unbroken one, and asks little twice',
+  'slow: a fetch of plots that is killed at random ends with the files of an unbroken one, and asks little twice',
   async (t) => {
     const [unbroken, broken, killer, random] = [folderWith(DUMPS), folderWith(DUMPS), {}, new Random(2)];
     await json((await omdb(t)).call(unbroken), { env });

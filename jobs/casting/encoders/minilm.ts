@@ -8,14 +8,13 @@ const MAX_TOKENS = 256;
 const BATCH_TOKENS = 512;
 
 /** The native library where npm could install it; the WebAssembly build, which is slower, elsewhere. */
-async function loadRuntime(): Promise<typeof Onnx> {
+async function loadRuntime(): Promise<{ runtime: typeof Onnx; backend?: string }> {
   // Typed as a string, so that this compiles whether or not the optional package is there.
-  const loaded: typeof Onnx & { default?: typeof Onnx } = await import('onnxruntime-node' as string).catch(
-    () => import('onnxruntime-web'),
-  );
+  const native = await import('onnxruntime-node' as string).catch(() => undefined);
+  const loaded: typeof Onnx & { default?: typeof Onnx } = native ?? (await import('onnxruntime-web'));
   const runtime = loaded.default ?? loaded;
   runtime.env.wasm.numThreads = 1;
-  return runtime;
+  return { runtime, backend: native ? undefined : 'WebAssembly' };
 }
 
 /** The all-MiniLM-L6-v2 sentence encoder: the mean of its token vectors, scaled to length one. */
@@ -24,16 +23,17 @@ export class MiniLm implements TextEncoder {
     private readonly runtime: typeof Onnx,
     private readonly session: Onnx.InferenceSession,
     private readonly tokenizer: Tokens,
+    readonly backend: string | undefined,
   ) {}
 
   /** Uses one thread, as a runner has a process on every core. */
   static async load([modelFile, tokenizerFile]: readonly string[]): Promise<MiniLm> {
-    const runtime = await loadRuntime();
+    const { runtime, backend } = await loadRuntime();
     const [session, tokenizer] = await Promise.all([
       runtime.InferenceSession.create(modelFile, { intraOpNumThreads: 1, interOpNumThreads: 1, logSeverityLevel: 4 }),
       readFile(tokenizerFile, 'utf8').then((json): Tokens => new Tokenizer(JSON.parse(json), {})),
     ]);
-    return new MiniLm(runtime, session, tokenizer);
+    return new MiniLm(runtime, session, tokenizer, backend);
   }
 
   /** A vector for each text. Texts run in batches of equal length, so nothing is spent on padding. */
