@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { program } from 'commander';
-import { integer } from '../cli/options.js';
+import { integer } from '../cli/values.js';
 import { positive } from './arguments.js';
 import { type DumpOptions, generateDumps } from './generator/dumps.js';
 

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Option, program } from 'commander';
-import { integer, size } from '../cli/options.js';
+import { integer, size } from '../cli/values.js';
 import { formatBytes, MIB } from '../framework/limits.js';
 import { withScratchFolder } from '../framework/runners/abandoned.js';
 import { MIN_MEMORY_BYTES } from '../framework/worker/budget.js';

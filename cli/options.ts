@@ -1,49 +1,15 @@
-// Flags that several commands share, and parsers for their values.
+// Flags that several commands share.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Tuning } from '../framework/driver/plan-job.js';
 import { isEncoding } from '../framework/input/encoding.js';
-import { formatBytes, GIB, KIB, MAX_REDUCERS, MAX_SKIPPED_RECORDS, MIB } from '../framework/limits.js';
+import { KIB, MAX_REDUCERS, MAX_SKIPPED_RECORDS, MIB } from '../framework/limits.js';
 import { MIN_MEMORY_BYTES } from '../framework/worker/budget.js';
 import { addEngineOptions, type EngineFlags } from './engine-options.js';
 import { addSettings } from './settings.js';
+import { integer, seconds, size } from './values.js';
 
 export const WORKER_MEMORY_BYTES = 1512 * MIB;
-
-export function integer(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
-    throw new InvalidArgumentError(`It must be a whole number ${range}.`);
-  };
-}
-
-export function number(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (text.trim() !== '' && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`It must be a number from ${least} to ${most}.`);
-  };
-}
-
-export function size(leastBytes: number): (text: string) => number {
-  return (text) => {
-    const match = /^(\d+(?:\.\d+)?) ?(?:([kmg])i?)?b?$/i.exec(text);
-    if (!match) throw new InvalidArgumentError('Write a size such as 512M or 2G.');
-    const bytes = Math.floor(Number(match[1]) * ({ k: KIB, m: MIB, g: GIB }[match[2]?.toLowerCase()] ?? 1));
-    if (bytes < leastBytes) throw new InvalidArgumentError(`It must be at least ${formatBytes(leastBytes)}.`);
-    return bytes;
-  };
-}
-
-export function repeated(text: string, earlier: string[] = []): string[] {
-  return [...earlier, text];
-}
-
-/** Gives milliseconds. */
-export function seconds(text: string): number {
-  if (Number(text) >= 0.5 && Number(text) <= 1e6) return Math.round(Number(text) * 1000);
-  throw new InvalidArgumentError('It must be a number of seconds, from 0.5.');
-}
 
 export function memoryOption(fallback: string): Option {
   return new Option('--memory <size>', `the cap on a worker and its tasks together (default: ${fallback})`).argParser(

@@ -2,7 +2,7 @@
 import { type Command, Option } from 'commander';
 import { TroupeError } from '../framework/errors.js';
 import { FAVOURS, MAX_CAST_STEPS, MAX_TOP, parseQuery, parseRole, type Query, SCORINGS } from '../search/query.js';
-import { integer, repeated } from './options.js';
+import { integer, repeated } from './values.js';
 
 const SHARED = [
   'year',

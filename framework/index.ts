@@ -4,6 +4,7 @@ export type { Job } from './api/job.js';
 export { job } from './api/job.js';
 export type { Flow, JobResult, Pipeline, Source } from './api/pipeline.js';
 export { pipeline } from './api/pipeline.js';
-export type { KeyMap, KeySet } from './api/side-inputs.js';
+export type { KeyMap, KeySet, SideInput } from './api/side-inputs.js';
 export { allOf, filesOf, mapOf, setOf } from './api/side-inputs.js';
-export type { Emit, Key, Task } from './api/types.js';
+// The compiler needs the names FreeParams and NoSides to declare a user's job.
+export type { Emit, FreeParams, Key, NoSides, Task } from './api/types.js';

@@ -2,7 +2,7 @@ import { readdir, rm, stat, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 
 /** How long an unused bundle or upload stays: a client may be about to submit, or to run a pipeline's next job. */
-export const KEEP_UNUSED_MS = 60 * 60_000;
+const KEEP_UNUSED_MS = 60 * 60_000;
 export const SWEEP_INTERVAL_MS = 10 * 60_000;
 
 /** Marks a file as in use, and returns whether it is there. */

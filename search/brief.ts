@@ -1,6 +1,7 @@
 // A query, with each name in it found in an index.
 
 import { TroupeError } from '../framework/errors.js';
+import { folded } from '../jobs/casting/imdb.js';
 import { codeOf } from '../jobs/casting/locale-codes.js';
 import type { Seen } from './genre-record.js';
 import type { CastingIndex } from './index/casting-index.js';
@@ -88,10 +89,10 @@ function plotAndGenresOf(
   return story;
 }
 
-/** Ignores letter case and punctuation, so that "sci fi" finds Sci-Fi. */
 function genreNumber(known: readonly string[], asked: string): number {
-  const fold = (genre: string): string => genre.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-  const found = known.includes(asked) ? known.indexOf(asked) : known.findIndex((genre) => fold(genre) === fold(asked));
+  const found = known.includes(asked)
+    ? known.indexOf(asked)
+    : known.findIndex((genre) => folded(genre) === folded(asked));
   if (found === -1)
     throw new TroupeError('usage', `"${asked}" is not a genre in this index; it has ${known.join(', ')}`);
   return found;

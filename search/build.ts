@@ -15,8 +15,8 @@ import { findModel, loadModel, type ModelFiles } from './encoders/model-files.js
 import { type EncoderName, INDEX_FILE, type IndexMeta } from './index/casting-index.js';
 import { EarlierVectors } from './index/earlier-vectors.js';
 import { meanRatingIn } from './index/write-catalogue.js';
-import { folderOf } from './index/write-films.js';
 import { writeIndex } from './index/write-index.js';
+import { folderOf } from './outputs.js';
 import { findPlots, readingSession, requestFor } from './sources.js';
 
 export interface BuildOptions extends CheckOptions {

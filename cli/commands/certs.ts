@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { example, integer } from '../options.js';
+import { example } from '../options.js';
 import { printResult } from '../output/streams.js';
+import { integer } from '../values.js';
 
 export function register(program: Command): void {
   program

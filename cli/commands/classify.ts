@@ -2,10 +2,11 @@ import type { Command } from 'commander';
 import { TroupeError } from '../../framework/errors.js';
 import { type Records, SUCCESS_RATING } from '../../jobs/recommend/success.js';
 import { type ClassifyOptions, predict, readModel, type Training, train } from '../../search/recommend/classifier.js';
-import { addAnalysisOptions, example, integer, number, type RunnerFlags } from '../options.js';
+import { addAnalysisOptions, example, type RunnerFlags } from '../options.js';
 import { printJson, printResult } from '../output/streams.js';
 import { formatCount, formatTable } from '../output/table.js';
 import { withSession } from '../session.js';
+import { integer, number } from '../values.js';
 
 interface Flags extends Omit<ClassifyOptions, 'data'>, RunnerFlags, Records {
   readonly data?: string;

@@ -4,8 +4,9 @@ import { type Command, Option } from 'commander';
 import { TroupeError } from '../../framework/errors.js';
 import { defaultClusterFolder, forgetCluster, recordCluster, runningDaemons, stillRuns } from '../cluster-record.js';
 import { type LaunchedDaemon, launchCluster, STOP_TIMEOUT_MS } from '../launch.js';
-import { example, integer, jsonOption, memoryOption, slotsOption, WORKER_MEMORY_BYTES } from '../options.js';
+import { example, jsonOption, memoryOption, slotsOption, WORKER_MEMORY_BYTES } from '../options.js';
 import { printJson, printResult } from '../output/streams.js';
+import { integer } from '../values.js';
 
 interface Flags {
   readonly state?: string;

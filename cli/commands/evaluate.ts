@@ -2,9 +2,10 @@ import type { Command } from 'commander';
 import { TroupeError } from '../../framework/errors.js';
 import type { EvaluateOptions } from '../../search/evaluate/evaluate.js';
 import { addBuildOptions } from '../casting-options.js';
-import { addReadingOptions, addRunnerOptions, example, integer, jsonOption, type RunnerFlags } from '../options.js';
+import { addReadingOptions, addRunnerOptions, example, jsonOption, type RunnerFlags } from '../options.js';
 import { formatEvaluation } from '../output/evaluation.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
+import { integer } from '../values.js';
 
 async function run(flags: EvaluateOptions & RunnerFlags): Promise<void> {
   if (flags.to !== undefined && flags.to < flags.from) throw new TroupeError('usage', '--to is before --from');

@@ -4,10 +4,11 @@ import { catalogueInputs, requireTitles } from '../../search/recommend/inputs.js
 import { reportOf } from '../../search/recommend/report.js';
 import { replaceFile } from '../../search/replace-file.js';
 import { runAnalysis } from '../../search/run-analysis.js';
-import { addAnalysisOptions, example, integer, type RunnerFlags } from '../options.js';
+import { addAnalysisOptions, example, type RunnerFlags } from '../options.js';
 import { printJson, printResult } from '../output/streams.js';
 import { formatCount, formatTable } from '../output/table.js';
 import { withSession } from '../session.js';
+import { integer } from '../values.js';
 
 async function run(flags: RunnerFlags & { data: string; output: string; minVotes: number }): Promise<void> {
   const request = { inputs: catalogueInputs(flags.data), params: { minVotes: flags.minVotes } };

@@ -10,11 +10,12 @@ import { type FetchPlotsOptions, fetchPlots } from '../../search/fetch/plots.js'
 import { readFilmFacts } from '../../search/film-facts.js';
 import type { SourceOptions } from '../../search/sources.js';
 import { addPlotOptions } from '../casting-options.js';
-import { addReadingOptions, addRunnerOptions, example, integer, jsonOption, type RunnerFlags } from '../options.js';
+import { addReadingOptions, addRunnerOptions, example, jsonOption, type RunnerFlags } from '../options.js';
 import { ProgressDisplay } from '../output/progress.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
 import { formatCount, formatTable } from '../output/table.js';
 import { withSession } from '../session.js';
+import { integer } from '../values.js';
 
 async function imdb(flags: FetchImdbOptions & Pick<RunnerFlags, 'json' | 'quiet'> & { akas?: boolean }): Promise<void> {
   printNote(IMDB_TERMS);

@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import { DEFAULT_TIMEOUT_MS } from '../../node-daemon/rpc/heartbeat.js';
-import { example, seconds } from '../options.js';
+import { example } from '../options.js';
 import { type DaemonFlags, daemonOptions, endsWithParent, serveDaemon } from '../serve-daemon.js';
 import { addSettings } from '../settings.js';
+import { seconds } from '../values.js';
 
 interface Flags extends DaemonFlags {
   readonly listen: string;

@@ -6,10 +6,11 @@ import {
   type RankOptions,
   rankTitles,
 } from '../../search/pagerank/rank-titles.js';
-import { addAnalysisOptions, example, integer, number, type RunnerFlags } from '../options.js';
+import { addAnalysisOptions, example, type RunnerFlags } from '../options.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
 import { formatTable } from '../output/table.js';
 import { withSession } from '../session.js';
+import { integer, number } from '../values.js';
 
 const COMPARED = 20;
 

@@ -3,9 +3,10 @@ import { CastingIndex } from '../../search/index/casting-index.js';
 import { type RelateOptions, type Relation, relate } from '../../search/relate.js';
 import { filmText } from '../../search/wording.js';
 import { indexOption } from '../casting-options.js';
-import { example, integer, jsonOption } from '../options.js';
+import { example, jsonOption } from '../options.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
 import { formatTable } from '../output/table.js';
+import { integer } from '../values.js';
 
 const MAX_STEPS = 6;
 

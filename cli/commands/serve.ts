@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { indexOption, modelOption } from '../casting-options.js';
-import { example, integer, jsonOption, repeated, seconds } from '../options.js';
+import { example, jsonOption } from '../options.js';
 import {
   DEFAULT_RATE,
   DEFAULT_TIMEOUT_MS,
@@ -9,6 +9,7 @@ import {
   type ServeFlags,
   servePage,
 } from '../serve-page.js';
+import { integer, repeated, seconds } from '../values.js';
 
 export function register(program: Command): void {
   program

@@ -2,10 +2,10 @@
 import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isTroupeError, messageOf } from '../errors.js';
+import { withLineNumber } from '../input/file-stream.js';
 import { addCounters, type Failure, failureOf, type JobPlan, type JobStatus } from '../plan.js';
 import { ATTEMPTS_FOLDER, commitOutput } from '../runners/commit.js';
-import { newJobId, withLineNumber } from '../runners/coordinator.js';
-import { type Bundle, type JobWatcher, type Runner, retryNote, type Storage } from '../runners/runner.js';
+import { type Bundle, type JobWatcher, newJobId, type Runner, retryNote, type Storage } from '../runners/runner.js';
 import { StagedFolder } from '../runners/staged-folder.js';
 import { oneTooMany } from '../scheduler/retries.js';
 import { collectParts } from './collect.js';

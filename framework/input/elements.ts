@@ -1,9 +1,8 @@
 // XML on the scanner that reads lines. Each line end is masked, in place, and the ">" that closes a record becomes one.
+
 import { NEWLINE } from '../codec/ascii.js';
 import { TroupeError } from '../errors.js';
-
-/** XML does not allow this character. */
-const MASKED_NEWLINE = 0x1e;
+import { MASKED_NEWLINE } from './quotes.js';
 
 export class ElementMasker {
   private readonly closing: Buffer;

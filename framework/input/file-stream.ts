@@ -3,7 +3,7 @@ import { createGunzip } from 'node:zlib';
 import { NEWLINE } from '../codec/ascii.js';
 import { messageOf, systemCodeOf, TroupeError } from '../errors.js';
 import { KIB, MAX_RECORD_BYTES } from '../limits.js';
-import { type Dialect, type InputFile, isTranscoded } from '../plan.js';
+import { type Dialect, type Failure, type InputFile, isTranscoded } from '../plan.js';
 import { ElementMasker } from './elements.js';
 import { fromUtf8OrWindows1252, transcoder } from './encoding.js';
 import { BrokenQuote, QuoteMasker } from './quotes.js';
@@ -103,4 +103,9 @@ export async function lineNumberAt(file: StreamedFile, offset: number): Promise<
     if (left <= 0) break;
   }
   return line;
+}
+
+export async function withLineNumber(failure: Failure, inputs: readonly InputFile[]): Promise<Failure> {
+  const input = inputs.find(({ name }) => name === failure.file);
+  return input ? { ...failure, line: await lineNumberAt(input, failure.offset).catch(() => 0) } : failure;
 }

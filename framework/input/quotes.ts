@@ -6,9 +6,9 @@ import { TroupeError } from '../errors.js';
 
 export const QUOTE = 0x22;
 const SPACE = 0x20;
-// ASCII's own separators of units and records.
+// ASCII's own separators of units and records. XML does not allow them either.
 const MASKED_DELIMITER = 0x1f;
-const MASKED_NEWLINE = 0x1e;
+export const MASKED_NEWLINE = 0x1e;
 
 const CELL_START = 0;
 const BARE = 1;

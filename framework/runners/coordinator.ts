@@ -1,27 +1,15 @@
-import { randomBytes, randomInt } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isTroupeError, messageOf } from '../errors.js';
-import { lineNumberAt } from '../input/file-stream.js';
-import {
-  type Assignment,
-  type Fact,
-  type Failure,
-  failureOf,
-  type InputFile,
-  type JobPlan,
-  type JobStatus,
-} from '../plan.js';
+import { withLineNumber } from '../input/file-stream.js';
+import { type Assignment, type Fact, failureOf, type InputFile, type JobPlan, type JobStatus } from '../plan.js';
 import type { Action, SchedulerEvent } from '../scheduler/messages.js';
 import { Scheduler } from '../scheduler/scheduler.js';
 import { ATTEMPTS_FOLDER, commitOutput } from './commit.js';
 import { type StagedFolder, syncPath } from './staged-folder.js';
 
 const TICK_MS = 100;
-
-export function newJobId(): string {
-  return randomBytes(5).toString('hex');
-}
 
 /** A worker, in this process or across a network. */
 export interface WorkerLink {
@@ -169,9 +157,4 @@ export class Coordinator {
     if (failure) await job.output.discard().catch(() => {});
     job.resolve({ ...status, state: failure ? 'failed' : 'succeeded', failure });
   }
-}
-
-export async function withLineNumber(failure: Failure, inputs: readonly InputFile[]): Promise<Failure> {
-  const input = inputs.find(({ name }) => name === failure.file);
-  return input ? { ...failure, line: await lineNumberAt(input, failure.offset).catch(() => 0) } : failure;
 }

@@ -3,8 +3,8 @@ import { MemoryGuard } from '../worker/memory-guard.js';
 import { ProcessSlot } from '../worker/process-slot.js';
 import type { Slot } from '../worker/slot.js';
 import { Worker } from '../worker/worker.js';
-import { Coordinator, newJobId } from './coordinator.js';
-import { cancelling, type JobWatcher, type Runner, retryNote, STATUS_INTERVAL_MS } from './runner.js';
+import { Coordinator } from './coordinator.js';
+import { cancelling, type JobWatcher, newJobId, type Runner, retryNote, STATUS_INTERVAL_MS } from './runner.js';
 import { StagedFolder } from './staged-folder.js';
 
 export interface InProcessOptions {

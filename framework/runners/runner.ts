@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { Failure, JobPlan, JobStatus } from '../plan.js';
 
 /** A job's code with all its imports, as one ES module. */
@@ -53,4 +54,8 @@ export async function cancelling<T>(work: Promise<T>, signal: AbortSignal, cance
   } finally {
     signal.removeEventListener('abort', cancel);
   }
+}
+
+export function newJobId(): string {
+  return randomBytes(5).toString('hex');
 }

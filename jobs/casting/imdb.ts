@@ -47,3 +47,13 @@ export function checkedRating({ rating, votes }: Rating): Rating {
   if (votes < 0) throw new Error(`${votes} is not a count of votes`);
   return { rating, votes };
 }
+
+/** Without letter case or punctuation, so that "sci fi" is Sci-Fi and "tv series" is tvSeries. */
+export function folded(name: string | null): string {
+  return name?.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '') ?? '';
+}
+
+/** Each once. R writes a missing value as NA. */
+export function genresIn(cell: readonly string[]): string[] {
+  return cell[0] === 'NA' ? [] : [...new Set(cell)];
+}

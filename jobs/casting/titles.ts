@@ -1,6 +1,6 @@
 // Films: the titles that are a movie or a TV movie, with genres and a rating. `before` keeps those of earlier years.
 import { job, where } from 'troupe';
-import { checkedRating, checkedYear, titleBasics, titleRatings } from './imdb.js';
+import { checkedRating, checkedYear, genresIn, titleBasics, titleRatings } from './imdb.js';
 import type { Title } from './tables.js';
 
 type HasEnoughVotes = boolean;
@@ -9,11 +9,10 @@ export default job('titles')
   .params({ minVotes: 1, before: 0 })
   .inputs({ basics: where(titleBasics, { titleType: ['movie', 'tvMovie'] }), ratings: titleRatings })
   .map<string, Title | HasEnoughVotes>({
-    basics({ tconst, primaryTitle: title, startYear: year, genres }, emit, { params }) {
+    basics({ tconst, primaryTitle: title, startYear: year, genres: listed }, emit, { params }) {
       if (params.before !== 0 && (year === null || year >= params.before)) return;
-      // R writes a missing value as NA.
-      if (genres.length > 0 && genres[0] !== 'NA')
-        emit(tconst, { title, year: checkedYear(year), genres: [...new Set(genres)] });
+      const genres = genresIn(listed);
+      if (genres.length > 0) emit(tconst, { title, year: checkedYear(year), genres });
     },
     ratings({ tconst, averageRating: rating, numVotes: votes }, emit, task) {
       if (rating === null || votes === null) return;

@@ -19,7 +19,7 @@ const NUMBERS = new Map([
 const ROMAN = ['i', 'ii', 'iii', 'iv', 'v', 'vi', 'vii', 'viii', 'ix', 'x'];
 
 /** The paper's form of a title. */
-export function paperKey(title: string): string {
+function paperKey(title: string): string {
   return title
     .replace(/\([^)]*\)/g, '')
     .trim()

@@ -1,6 +1,6 @@
 // The prepared table: one row for each rated title, under its original name.
 import { type Flow, type JobResult, job, records, setOf, table, where } from 'troupe';
-import { checkedRating, checkedYear, titleAkas, titleRatings } from '../casting/imdb.js';
+import { checkedRating, checkedYear, genresIn, titleAkas, titleRatings } from '../casting/imdb.js';
 import { RATING_SCALE, type Rating, ratingRecords, thousandths } from '../casting/tables.js';
 
 export interface Entry extends Rating {
@@ -48,7 +48,7 @@ const catalogue = job('catalogue')
     basics(row, emit, { params }) {
       const { tconst, originalTitle, primaryTitle, titleType: type, startYear, genres } = row;
       const [year, runtime] = [checkedYear(startYear), params.runtimes ? row.runtimeMinutes : null];
-      emit(tconst, ['basics', { title: originalTitle ?? primaryTitle, type, year, runtime, genres }]);
+      emit(tconst, ['basics', { title: originalTitle ?? primaryTitle, type, year, runtime, genres: genresIn(genres) }]);
     },
     ratings: ({ key, value }, emit) => emit(key, ['rating', value]),
     akas(row, emit) {

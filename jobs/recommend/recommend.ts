@@ -1,13 +1,10 @@
 // The titles of a genre, a type and an age that have the best weighted ratings.
+
 import { job, pipeline } from 'troupe';
+import { folded } from '../casting/imdb.js';
 import { bestOf, entryRecords, meanRatingOf, prepare, type Ranked, weightedRating } from './catalogue.js';
 
 const LAST_OLD_YEAR = 2000;
-
-/** Without letter case or punctuation, so that "sci fi" is Sci-Fi and "tv series" is tvSeries. */
-export function folded(name: string | null): string {
-  return name?.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '') ?? '';
-}
 
 export function ageOf(year: number | null): 'old' | 'new' | undefined {
   return year === null ? undefined : year > LAST_OLD_YEAR ? 'new' : 'old';

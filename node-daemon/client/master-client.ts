@@ -13,7 +13,7 @@ const RETRY_DELAY_MS = 250;
 /** How long a client that has lost its master waits for it to come back. */
 const PATIENCE_MS = 15 * 60_000;
 /** A watch has an update every tenth of a second, so this much silence is a lost master. */
-export const SILENCE_MS = 10_000;
+const SILENCE_MS = 10_000;
 
 export type JobUpdate = JobUpdate__Output & { job: JobInfo };
 

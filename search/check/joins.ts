@@ -6,10 +6,9 @@ import { readRecords } from '../../framework/input/read-records.js';
 import { COUNTER } from '../../framework/task/protocol.js';
 import { plotCounterOf } from '../../jobs/casting/plot-sources.js';
 import { creditRecords } from '../../jobs/casting/tables.js';
-import { folderOf } from '../index/write-films.js';
+import { counterOf, folderOf } from '../outputs.js';
 import { OMDB_FILE } from '../sources.js';
 import { type Finding, percent } from './findings.js';
-import { counterOf } from './malformed.js';
 
 const REMEDY = 'one of the two is cut off, or they are of different days; get them again';
 

@@ -1,4 +1,5 @@
 // The rows that the jobs set aside: each is counted and shown, and too many stop a build.
+
 import { existsSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { jsonLines } from '../../framework/api/formats.js';
@@ -7,6 +8,7 @@ import { readRecords } from '../../framework/input/read-records.js';
 import { CUT_OFF } from '../../framework/input/split-reader.js';
 import { SKIPPED_FILE } from '../../framework/runners/commit.js';
 import { COUNTER } from '../../framework/task/protocol.js';
+import { counterOf } from '../outputs.js';
 import { type Finding, percent } from './findings.js';
 
 export const DEFAULT_MALFORMED_PERCENT = 1;
@@ -31,10 +33,6 @@ export async function malformedRows({ places }: PipelineResult): Promise<Malform
     });
   }
   return [...rows.values()].sort((a, b) => (a.file === b.file ? a.line - b.line : a.file < b.file ? -1 : 1));
-}
-
-export function counterOf({ jobs }: PipelineResult, job: string, counter: string): number {
-  return jobs.find(({ name }) => name === job)?.counters[counter] ?? 0;
 }
 
 /** The rows that were read well, by the tag of their input. The sources of plots count together. */

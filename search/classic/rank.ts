@@ -4,8 +4,8 @@ import { meanGenreScore, type Seen } from '../genre-record.js';
 import { type CastingIndex, GENDER } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
 import type { Cosines } from '../index/plot-vectors.js';
-import { mean } from '../learned/statistics.js';
 import { NoOneFits, type Ranking, type ScoredActor } from '../ranking.js';
+import { mean } from '../statistics.js';
 import { type GenrePool, genrePool } from './genre-pool.js';
 import { Similarities } from './similarities.js';
 

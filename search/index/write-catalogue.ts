@@ -2,11 +2,11 @@ import type { JobSummary } from '../../framework/driver/run-job.js';
 import { readRecords } from '../../framework/input/read-records.js';
 import { thousandths } from '../../jobs/casting/tables.js';
 import { type Entry, entryRecords, meanRatingOf } from '../../jobs/recommend/catalogue.js';
+import { folderOf, type Tables } from '../outputs.js';
 import type { IndexMeta } from './casting-index.js';
 import { writeLabels } from './numbering.js';
 import type { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
-import { folderOf, type Tables } from './write-films.js';
 
 /** Undefined if none of the jobs made a catalogue. */
 export function meanRatingIn(jobs: readonly JobSummary[]): number | undefined {

@@ -2,12 +2,12 @@ import { readRecords } from '../../framework/input/read-records.js';
 import { characterRecords } from '../../jobs/casting/characters.js';
 import { termCounts } from '../../jobs/casting/encoders/terms.js';
 import { titleRecords } from '../../jobs/casting/tables.js';
+import { folderOf, type Tables } from '../outputs.js';
 import { IN_TITLE } from './casting-index.js';
 import { ListsBuilder } from './lists.js';
 import { addByName, type Numbering } from './numbering.js';
 import type { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
-import { folderOf, type Tables } from './write-films.js';
 
 /** The words of titles and of characters' names, by which a plot can point at a film and at who was in it. */
 export async function writeCues(

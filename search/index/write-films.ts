@@ -8,17 +8,11 @@ import {
   thousandths,
   titleRecords,
 } from '../../jobs/casting/tables.js';
+import { folderOf, type Tables } from '../outputs.js';
 
 import { Numbering, writeLabels } from './numbering.js';
 import type { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
-
-/** The folder of each output that the index-tables pipeline made. */
-export type Tables = ReadonlyMap<string, string>;
-
-export function folderOf(tables: Tables, name: string): string {
-  return tables.get(name) as string;
-}
 
 export interface WrittenFilms {
   readonly films: Numbering;

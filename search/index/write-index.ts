@@ -2,12 +2,13 @@
 
 import { join } from 'node:path';
 import { fitModel } from '../learned/fit-model.js';
+import type { Tables } from '../outputs.js';
 import { CastingIndex, type EncoderName, INDEX_FILE, type IndexMeta, type ModelMark } from './casting-index.js';
 import type { EarlierVectors } from './earlier-vectors.js';
 import { SectionWriter } from './section-file.js';
 import { writeCatalogue } from './write-catalogue.js';
 import { writeCues } from './write-cues.js';
-import { type Tables, writeFilms } from './write-films.js';
+import { writeFilms } from './write-films.js';
 import { writePeople } from './write-people.js';
 import { writePlots } from './write-plots.js';
 

@@ -2,12 +2,13 @@ import { readRecords } from '../../framework/input/read-records.js';
 import { clamp } from '../../framework/limits.js';
 import { personRecords } from '../../jobs/casting/people.js';
 import { creditRecords, genreScoreRecords, graphRecords, nameRecords, thousandths } from '../../jobs/casting/tables.js';
+import { folderOf, type Tables } from '../outputs.js';
 import { GENDER, type IndexMeta } from './casting-index.js';
 import { ListsBuilder } from './lists.js';
 import { addByName, type Numbering } from './numbering.js';
 import type { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
-import { folderOf, type Tables, type WrittenFilms } from './write-films.js';
+import type { WrittenFilms } from './write-films.js';
 
 /** Taken for a credit that has no place. */
 const MIDDLING_BILLING = 3;

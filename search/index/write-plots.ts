@@ -1,13 +1,14 @@
 import { records } from '../../framework/api/formats.js';
 import { readRecords } from '../../framework/input/read-records.js';
 import type { TermVector } from '../../jobs/casting/encoders/tfidf.js';
+import { folderOf, type Tables } from '../outputs.js';
 import type { EarlierVectors } from './earlier-vectors.js';
 import { ListsBuilder } from './lists.js';
 import { addByName } from './numbering.js';
 import { PlotVectorsWriter } from './plot-vectors.js';
 import type { SectionWriter } from './section-file.js';
 import { writeStrings } from './strings.js';
-import { folderOf, type Tables, type WrittenFilms } from './write-films.js';
+import type { WrittenFilms } from './write-films.js';
 
 /** Numbers the plots, writes their vectors and terms, and returns how many there are. */
 export async function writePlots(

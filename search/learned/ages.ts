@@ -1,8 +1,8 @@
 // The age of someone with no birth year, from the year of their first film and the ages at which others had theirs.
 import { GENDER } from '../index/casting-index.js';
+import { quantile } from '../statistics.js';
 import type { History } from './history.js';
 import type { LearnedModel } from './model.js';
-import { quantile } from './statistics.js';
 
 const STEPS = 20;
 /** A gender with fewer known ages takes those of both. */

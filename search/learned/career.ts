@@ -1,4 +1,5 @@
-import { genreOverlap, RECENTLY } from './history.js';
+import { genreOverlap } from './genre-bits.js';
+import { RECENTLY } from './history.js';
 import { FILM, type Project } from './project.js';
 import { COMPANY_YEARS, CREDIT, type Track } from './track.js';
 

@@ -77,7 +77,7 @@ export const CAREER_FEATURES: Features<Career> = {
   ...Object.fromEntries(LEANINGS.map((genre, n) => [`leaning to ${genre}`, (career: Career) => leaning(career, n)])),
 };
 
-export const PLOT_FEATURES: Features<Career> = {
+const PLOT_FEATURES: Features<Career> = {
   meaning: ({ meaning, track: { recently } }) => meaning / (recently + 1),
   'best meaning': ({ bestMeaning }) => min(bestMeaning, 8),
   'best meaning by standing of co-stars': (career) => min(career.bestMeaning, 8) * companyOf(career),

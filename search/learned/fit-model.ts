@@ -1,5 +1,6 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import type { CastingIndex } from '../index/casting-index.js';
+import { mean, meanAndSpread, quantile } from '../statistics.js';
 import { fitDebutAges } from './ages.js';
 import { examplesOf, type RoleExample } from './examples.js';
 import { CAREER_FEATURES, RANKING_FEATURES } from './features.js';
@@ -7,7 +8,6 @@ import { History, presentOf } from './history.js';
 import type { LearnedModel, RankingModel, RatingModel, Weights } from './model.js';
 import { CAST_FEATURES, RATING_FEATURES, type RatingExample } from './rating.js';
 import { fitChoices, sumsOf } from './softmax.js';
-import { mean, meanAndSpread, quantile } from './statistics.js';
 
 /** The fewest roles to fit on, and to try the fit on. */
 const [FEWEST_ROLES, FEWEST_TRIAL_ROLES] = [200, 50];

@@ -1,10 +1,10 @@
 // What a query asks for beyond a likely cast. These are wishes, so their weights are set and not fitted.
 import type { Brief } from '../brief.js';
 import { itemsOf } from '../index/lists.js';
+import { meanAndSpread } from '../statistics.js';
 import type { Career } from './career.js';
 import type { History } from './history.js';
 import type { Likeness } from './likeness.js';
-import { meanAndSpread } from './statistics.js';
 
 /** In standard deviations of the fitted score. */
 const WEIGHT = { director: 2, pinned: 0.7, description: 0.6, stars: 0.6, 'lesser-known': -1.1 };

@@ -1,6 +1,7 @@
 import { itemsOf, type Lists } from '../index/lists.js';
 import type { Cosines } from '../index/plot-vectors.js';
-import { genreBits, genreOverlap, type History, RECENTLY } from './history.js';
+import { genreBits, genreOverlap } from './genre-bits.js';
+import { type History, RECENTLY } from './history.js';
 import { Likeness } from './likeness.js';
 import { type Mentions, mentionsIn } from './mentions.js';
 

@@ -1,9 +1,10 @@
 // A film's rating less the mean rating, from its genres, its cast and the films that are like it.
+
+import { mean } from '../statistics.js';
 import type { Career } from './career.js';
 import { fameOf, meritOf } from './features.js';
 import { type Features, type RatingModel, weightedSum } from './model.js';
 import type { Project } from './project.js';
-import { mean } from './statistics.js';
 
 interface Production {
   readonly project: Project;

@@ -5,7 +5,7 @@ import { filmographyRecords, nodeRecords } from '../../jobs/pagerank/links.js';
 import type { Iterated } from '../../jobs/pagerank/pagerank.js';
 import { Best } from '../best.js';
 import { findDumps } from '../dumps.js';
-import { folderOf } from '../index/write-films.js';
+import { folderOf } from '../outputs.js';
 import { runAnalysis } from '../run-analysis.js';
 import { type Iteration, powerIteration } from './power-iteration.js';
 import { TitleGraph } from './title-graph.js';

@@ -3,7 +3,7 @@ import { readRecords } from '../../framework/input/read-records.js';
 import { type Entry, entryRecords } from '../../jobs/recommend/catalogue.js';
 import type { Recommendations } from '../../jobs/recommend/recommend.js';
 import { csvOf } from '../csv.js';
-import { folderOf } from '../index/write-films.js';
+import { folderOf } from '../outputs.js';
 import { replaceFile } from '../replace-file.js';
 import { runAnalysis } from '../run-analysis.js';
 import { catalogueInputs, requireTitles } from './inputs.js';

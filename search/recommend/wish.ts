@@ -1,7 +1,7 @@
 // What is asked of the recommender, and what it answers, from the dumps or from an index.
 import { TroupeError } from '../../framework/errors.js';
+import { folded } from '../../jobs/casting/imdb.js';
 import type { Entry } from '../../jobs/recommend/catalogue.js';
-import { folded } from '../../jobs/recommend/recommend.js';
 
 export interface Wish {
   /** Each may be left out, for any. */

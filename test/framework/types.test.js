@@ -8,7 +8,8 @@ import { folderWith, ROOT } from '../support/files.js';
 // The compiler fails on a marked line that has no error, as it does on an unmarked line that has one.
 const CASES = `
 import { job, lines, mapOf, pipeline, setOf, table, where } from 'troupe';
-const counts = job('j').lines().map<string, number>((line, emit) => emit(line, 1));
+export const ids = setOf(lines(), (id) => id);
+export const counts = job('j').lines().map<string, number>((line, emit) => emit(line, 1));
 counts.combine((a, b) => a + b).reduce<number, string>((word, values, emit) => emit([...values][0], word));
 // @ts-expect-error
 counts.reduce<string, string>((word, values: Iterable<string>, emit) => emit(word, [...values][0]));
@@ -47,7 +48,14 @@ pipeline('p', (flow) => flow.run(sided, {}));
 `;
 
 test('types flow along the chain, and what does not fit fails to compile', (t) => {
-  const compilerOptions = { strict: true, noEmit: true, module: 'nodenext', target: 'es2022', types: [] };
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    declaration: true,
+    module: 'nodenext',
+    target: 'es2022',
+    types: [],
+  };
   const cwd = folderWith({ 'cases.mts': CASES, 'tsconfig.json': JSON.stringify({ compilerOptions }) });
   mkdirSync(join(cwd, 'node_modules'));
   symlinkSync(ROOT, join(cwd, 'node_modules/troupe'));

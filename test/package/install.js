@@ -2,7 +2,7 @@
 import { deepStrictEqual, match, ok } from 'node:assert';
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -47,18 +47,19 @@ async function check(way, source) {
   const cwd = folderWith({
     'package.json': '{ "name": "user", "type": "module" }',
     'count.ts': job,
-    'wrong.ts': job.replace('emit(word, 1)', "emit(word, 'one')"),
     'in.txt': 'to be or not to be\n',
   });
   const { stderr } = await run(cwd, 'npm', 'install', source, 'typescript');
   ok(!stderr.includes('EBADENGINE'), stderr);
   const troupe = (...args) => run(cwd, 'node_modules/.bin/troupe', ...args);
-  const typeCheck = (file) => run(cwd, 'node_modules/.bin/tsc', '--noEmit', '--strict', '--module', 'nodenext', file);
+  const tsc = (...args) => run(cwd, 'node_modules/.bin/tsc', ...args);
 
   match((await troupe('demo', '--keep', 'sample')).stdout, /plots \(minilm\).*Casts, by/s);
   await servesThePage(cwd);
-  await typeCheck('count.ts');
-  match((await typeCheck('wrong.ts').catch((error) => error)).stdout, /wrong\.ts.*'string' is not assignable/);
+  await tsc('--init');
+  await tsc('--noEmit');
+  writeFileSync(join(cwd, 'wrong.ts'), job.replace('emit(word, 1)', "emit(word, 'one')"));
+  match((await tsc('--noEmit').catch((error) => error)).stdout, /wrong\.ts.*'string' is not assignable/);
   for (const [file, output] of [
     ['count.ts', 'own'],
     ['word-count', 'built-in'],

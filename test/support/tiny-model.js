@@ -1,6 +1,6 @@
 // A real ONNX model with MiniLM's inputs and output, small enough to work out by hand: each token's vector is one-hot.
 
-export const VOCABULARY = ['[UNK]', '[CLS]', '[SEP]', 'ship', 'sea', 'storm', 'robot', 'moon'];
+const VOCABULARY = ['[UNK]', '[CLS]', '[SEP]', 'ship', 'sea', 'storm', 'robot', 'moon'];
 const SIZE = VOCABULARY.length;
 const [FLOAT, INT64] = [1, 7];
 
