@@ -100,7 +100,8 @@ async function writeGraph(file: SectionWriter, table: string, people: Numbering)
   let ends = 0;
   await readRecords(table, graphRecords, ({ key, value }) => {
     const person = people.of(key);
-    for (const other of Object.keys(value)) {
+    // The best first, which spares a search the sorting.
+    for (const other of Object.keys(value).sort((a, b) => value[b] - value[a])) {
       ends++;
       edges.add(person, people.of(other), thousandths(value[other]));
     }

@@ -1,11 +1,15 @@
 import { genreOverlap } from './genre-bits.js';
-import { RECENTLY } from './history.js';
+import { RECENTLY, SLOWLY } from './history.js';
+import type { Likeness } from './likeness.js';
 import { FILM, type Project } from './project.js';
 import { COMPANY_YEARS, CREDIT, type Track } from './track.js';
 
-/** By a film's age: weights that halve in ten years, and in twenty. */
-const SLOWLY = RECENTLY.map(Math.sqrt);
+/** By a film's age: weights that halve in twenty years. */
 const VERY_SLOWLY = SLOWLY.map(Math.sqrt);
+
+/** What the project makes of each film of the career that is being summed. */
+const GATHERED = { overlap: 0, cosine: 1, wording: 2, named: 3, size: 4 } as const;
+let gathered = new Float64Array(0);
 
 /** How a person's films suit a project, as sums in which recent films weigh more. */
 export class Career {
@@ -41,55 +45,71 @@ export class Career {
     this.track = project.history.tracks.of(person);
     this.circle = project.circle.get(person) ?? 0;
     const { genres, genreBits } = project;
-    const inGenres = new Array<number>(genres.length).fill(0);
-    this.inGenres = inGenres;
+    this.inGenres = genres.map((genre) => this.track.inGenres[genre & 31]);
     const { credits } = this.track;
-    for (let at = 0; at < credits.length; at += CREDIT.size) {
-      const [years, own] = [credits[at + CREDIT.age], credits[at + CREDIT.genres]];
-      const overlap = genreOverlap(own, genreBits);
-      this.overlap += RECENTLY[years] * overlap;
-      this.bestOverlap = Math.max(this.bestOverlap, SLOWLY[years] * overlap * overlap);
-      for (let n = 0; n < genres.length; n++) inGenres[n] += ((own >>> genres[n]) & 1) * SLOWLY[years];
-      if (project.meaning)
-        this.addFilm(
-          credits[at + CREDIT.film],
-          years,
-          credits[at + CREDIT.plot],
-          credits[at + CREDIT.coStars],
-          overlap,
-        );
+    const count = credits.length / CREDIT.size;
+    if (gathered.length < GATHERED.size * count) gathered = new Float64Array(2 * GATHERED.size * count);
+    let overlap = 0;
+    let bestOverlap = 0;
+    for (let at = 0, to = 0; at < credits.length; at += CREDIT.size, to += GATHERED.size) {
+      const years = credits[at + CREDIT.age];
+      const shared = genreOverlap(credits[at + CREDIT.genres], genreBits);
+      gathered[to + GATHERED.overlap] = shared;
+      overlap += RECENTLY[years] * shared;
+      if (SLOWLY[years] * shared * shared > bestOverlap) bestOverlap = SLOWLY[years] * shared * shared;
     }
+    this.overlap = overlap;
+    this.bestOverlap = bestOverlap;
+    if (project.meaning && project.wording) this.addPlots(project.meaning, project.wording);
   }
 
-  private addFilm(film: number, age: number, plot: number, coStars: number, overlap: number): void {
-    const { meaning, wording, byFilm, mentions, history } = this.project;
-    const weight = RECENTLY[age];
-    // A sequel keeps the genres, and may come many years later.
-    const kinship = (0.3 + overlap) * VERY_SLOWLY[age];
-    const at = film * FILM.size;
-    if (age <= COMPANY_YEARS) {
-      this.coStarsCircle += (weight * Math.max(0, byFilm[at + FILM.castsCircle] - this.circle)) / coStars;
-      this.directorsCircle += weight * byFilm[at + FILM.directorsCircle];
+  private addPlots(meaning: Likeness, wording: Likeness): void {
+    const { byFilm, mentions, history } = this.project;
+    const { credits } = this.track;
+    const facts = gathered;
+    // The films lie all over memory. In a loop with no branch, the waits for them overlap.
+    for (let at = 0, to = 0; at < credits.length; at += CREDIT.size, to += GATHERED.size) {
+      const plot = credits[at + CREDIT.plot] & ~(credits[at + CREDIT.plot] >> 31);
+      facts[to + GATHERED.cosine] = meaning.estimates[plot];
+      facts[to + GATHERED.wording] = wording.estimates[plot];
+      facts[to + GATHERED.named] = byFilm[credits[at + CREDIT.film] * FILM.size + FILM.named];
     }
-    if (byFilm[at + FILM.named] > 0) {
-      this.filmNamed = Math.max(this.filmNamed, kinship * byFilm[at + FILM.named]);
-      this.characterNamed = Math.max(this.characterNamed, kinship * (mentions.get(film)?.actors.get(this.person) ?? 0));
+    for (let at = 0, from = 0; at < credits.length; at += CREDIT.size, from += GATHERED.size) {
+      const film = credits[at + CREDIT.film];
+      const age = credits[at + CREDIT.age];
+      const overlap = facts[from + GATHERED.overlap];
+      const weight = RECENTLY[age];
+      // A sequel keeps the genres, and may come many years later.
+      const kinship = (0.3 + overlap) * VERY_SLOWLY[age];
+      if (age <= COMPANY_YEARS) {
+        const others = byFilm[film * FILM.size + FILM.castsCircle] - this.circle;
+        if (others > 0) this.coStarsCircle += (weight * others) / credits[at + CREDIT.coStars];
+        this.directorsCircle += weight * byFilm[film * FILM.size + FILM.directorsCircle];
+      }
+      if (facts[from + GATHERED.named] > 0) {
+        this.filmNamed = Math.max(this.filmNamed, kinship * facts[from + GATHERED.named]);
+        this.characterNamed = Math.max(
+          this.characterNamed,
+          kinship * (mentions.get(film)?.actors.get(this.person) ?? 0),
+        );
+      }
+      if (credits[at + CREDIT.plot] === -1) continue;
+      const cosine = facts[from + GATHERED.cosine];
+      const byMeaning = meaning.standardOf(cosine);
+      const byWording = facts[from + GATHERED.wording];
+      const fit = SLOWLY[age] * (0.5 + overlap);
+      this.meaning += weight * byMeaning;
+      this.wording += weight * byWording;
+      if (byMeaning > this.bestMeaning) this.bestMeaning = byMeaning;
+      if (cosine > this.bestCosine) this.bestCosine = cosine;
+      if (byWording > this.bestWording) this.bestWording = byWording;
+      if (fit * byWording > this.bestRecentWording) this.bestRecentWording = fit * byWording;
+      if (byMeaning <= 1.5) continue;
+      this.bestRecentMeaning = Math.max(this.bestRecentMeaning, fit * (byMeaning - 2));
+      this.bestBoth = Math.max(this.bestBoth, kinship * (byMeaning - 1.5) * byWording);
+      // Last year's film is too new to have one.
+      const hit = Math.exp(Math.min(history.fames[film], 1.5)) * (age === 1 ? 0.5 : 1);
+      this.bestHit = Math.max(this.bestHit, kinship * (byMeaning - 2) * hit);
     }
-    if (plot === -1 || !meaning || !wording) return;
-    const byMeaning = meaning.standard(plot);
-    const byWording = wording.estimates[plot];
-    const fit = SLOWLY[age] * (0.5 + overlap);
-    this.meaning += weight * byMeaning;
-    this.wording += weight * byWording;
-    if (byMeaning > this.bestMeaning) this.bestMeaning = byMeaning;
-    if (meaning.estimates[plot] > this.bestCosine) this.bestCosine = meaning.estimates[plot];
-    if (byWording > this.bestWording) this.bestWording = byWording;
-    if (fit * byWording > this.bestRecentWording) this.bestRecentWording = fit * byWording;
-    if (byMeaning <= 1.5) return;
-    this.bestRecentMeaning = Math.max(this.bestRecentMeaning, fit * (byMeaning - 2));
-    this.bestBoth = Math.max(this.bestBoth, kinship * (byMeaning - 1.5) * byWording);
-    // Last year's film is too new to have one.
-    const hit = Math.exp(Math.min(history.fames[film], 1.5)) * (age === 1 ? 0.5 : 1);
-    this.bestHit = Math.max(this.bestHit, kinship * (byMeaning - 2) * hit);
   }
 }

@@ -9,9 +9,10 @@ const HALF_TRUST_VOTES = 200;
 /** How long ago a film with no year is taken to be. */
 const UNDATED_AGE = 15;
 const AGES = 256;
-/** By a film's age: weights that halve in a year and a half, and in five. */
+/** By a film's age: weights that halve in a year and a half, in five, and in ten. */
 export const LATELY = Float64Array.from({ length: AGES }, (_, age) => 2 ** ((1 - age) / 1.5));
 export const RECENTLY = Float64Array.from({ length: AGES }, (_, age) => 2 ** ((1 - age) / 5));
+export const SLOWLY = RECENTLY.map(Math.sqrt);
 
 /** The last year that the index has many films of. A few later ones, or a mistyped year, do not move it. */
 export function presentOf({ filmYears }: CastingIndex): number {

@@ -35,6 +35,10 @@ export class Likeness {
 
   /** A plot's cosine in standard deviations above the mean, which puts all encoders on one scale. */
   standard(plot: number): number {
-    return (this.estimates[plot] - this.mean) / this.spread;
+    return this.standardOf(this.estimates[plot]);
+  }
+
+  standardOf(cosine: number): number {
+    return (cosine - this.mean) / this.spread;
   }
 }

@@ -1,4 +1,4 @@
-import { type History, LATELY, RECENTLY } from './history.js';
+import { type History, LATELY, RECENTLY, SLOWLY } from './history.js';
 
 /** Older films are left out of what is known of a person's company, which they hardly change. */
 export const COMPANY_YEARS = 12;
@@ -30,6 +30,8 @@ export class Track {
   /** The films in which they had a co-star of another of their films, as in a series. */
   reunions = 0;
   readonly inLeanings = LEANINGS.map(() => 0);
+  /** By a genre's bit, with weights that halve slowly. */
+  readonly inGenres = new Array<number>(32).fill(0);
   /** What each query reads of those films, side by side. */
   readonly credits: number[] = [];
 }
@@ -87,6 +89,8 @@ export class Tracks {
       track.leads += weight / billings[at];
       track.lateLeads += late / billings[at];
       for (let n = 0; n < LEANINGS.length; n++) if (genres[film] & this.leanings[n].bit) track.inLeanings[n] += weight;
+      for (let bits = genres[film]; bits !== 0; bits &= bits - 1)
+        track.inGenres[31 - Math.clz32(bits & -bits)] += SLOWLY[age];
       track.credits.push(
         film,
         age,
