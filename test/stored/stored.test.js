@@ -1,10 +1,13 @@
 // Files as each format version wrote them. They are never made again: every later release must open these very bytes.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import test from 'ava';
 import { Level } from 'level';
 import { Scheduler } from '../../dist/framework/scheduler/scheduler.js';
 import { Journal } from '../../dist/node-daemon/master/journal.js';
+import { CastingIndex } from '../../dist/search/index/casting-index.js';
+import { recommendFrom } from '../../dist/search/recommend/from-index.js';
 import { near } from '../support/classic.js';
 import { folderWith, ROOT } from '../support/files.js';
 import { TINY_MODEL } from '../support/tiny-model.js';
@@ -36,6 +39,31 @@ for (const encoder of ['tfidf', 'minilm']) {
     });
   });
 }
+
+test('an index of version 1 with all its parts answers by its fitted model, and recommends', async (t) => {
+  const folder = folderWith({ 'index.troupe': gunzipSync(readFileSync(stored('index-1-whole.troupe.gz'))) });
+  const query = '--genres Sci-Fi --role male --role female --year 2020 --plot'.split(' ');
+  const { scoring, casts } = await json([
+    'cast',
+    '--index',
+    folder,
+    ...query,
+    'A pilot leads a starship to a new planet.',
+  ]);
+  t.deepEqual([scoring, casts[0].names], ['learned', ['Kelim Holaridge', 'Eline Lanenholm']]);
+  t.true(near([casts[0].score, casts[0].predictedRating], [8.80759, 6.42877], 1e-4));
+  t.like(recommendFrom(new CastingIndex(folder), { top: 1, minVotes: 0 }), [
+    {
+      id: 'tt2286001',
+      title: 'The Last Orchard',
+      type: 'short',
+      year: 1970,
+      genres: ['Adventure', 'Comedy', 'Horror'],
+      rating: 9.8,
+      votes: 3643,
+    },
+  ]);
+});
 
 async function stateWith(entries) {
   const state = folderWith();
