@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -56,6 +57,10 @@ function buildSample(folder: string, flags: DemoFlags): Promise<{ index: string;
     const encoder = await bestEncoder(model, session);
     const { meta } = await buildIndex({ data, index, encoder, model, minVotes: 1, credits: 'acting' }, session);
     return { index, meta };
+  }).catch(async (error) => {
+    // Neither was there before, and half of a sample would stand in the way of the next run.
+    for (const made of [data, index]) await rm(made, { recursive: true, force: true });
+    throw error;
   });
 }
 

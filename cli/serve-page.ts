@@ -48,6 +48,7 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
   const address = parseAddress(listen);
   const local = isLoopback(address);
   const allowed = allowHost.map((name) => name.toLowerCase());
+  const stopped = Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
   const { openServer } = await import('../search/server/server.js');
   const server = await openServer({
     index,
@@ -70,7 +71,7 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
       .catch((error) => {
         throw cannotListen(listen, error);
       });
-    const stopped = Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
+
     const url = `http://${isWildcard(address) ? 'localhost' : address.host}:${port}/`;
     if (!local) printNote(`Anyone who can reach port ${port} of this machine can use the page, with no password.`);
     if (flags.json) printJson({ url });

@@ -74,11 +74,15 @@ export class Caster {
 
     return {
       scoring,
-      roles: ranking.roles.map((actors, role) => ({
-        candidates: actors
-          .slice(0, top)
-          .map((actor) => this.candidateOf(actor, brief, ranking, matches.descriptions[role] ?? matches.cosines)),
-      })),
+      roles: ranking.roles.map((actors, role) => {
+        const describe = (actor: ScoredActor): Candidate =>
+          this.candidateOf(actor, brief, ranking, matches.descriptions[role] ?? matches.cosines);
+        const isCast = ({ person }: ScoredActor): boolean => casts.some(({ people }) => people[role] === person);
+        return {
+          candidates: actors.slice(0, top).map(describe),
+          alsoCast: actors.slice(top).filter(isCast).map(describe),
+        };
+      }),
       casts: casts.map(({ people, score, relation }) => ({
         actors: people.map((person) => index.person(person).id),
         names: people.map((person) => index.person(person).name),

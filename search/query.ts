@@ -120,7 +120,11 @@ export interface Cast {
 export interface QueryResult {
   /** The one that was used. */
   readonly scoring: Scoring;
-  readonly roles: readonly { readonly candidates: readonly Candidate[] }[];
+  readonly roles: readonly {
+    readonly candidates: readonly Candidate[];
+    /** Those below the candidates who have the role in one of the casts. */
+    readonly alsoCast: readonly Candidate[];
+  }[];
   readonly casts: readonly Cast[];
   /** False when the search for casts reached its limit, so that better ones may exist. */
   readonly exhaustive: boolean;

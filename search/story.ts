@@ -14,7 +14,7 @@ export interface Story extends Film {
 
 /** An indexed film as the start of a query: its first-billed actors become roles. */
 export function storyOf(index: CastingIndex, film: number): Story {
-  const { credits, billings, genders, birthYears, filmYears } = index;
+  const { credits, billings, playedGenders: genders, birthYears, filmYears } = index;
   const billingOf = (person: number): number =>
     billings[credits.starts[person] + itemsOf(credits, person).indexOf(film)];
   const roleOf = (person: number): Role => {

@@ -1,6 +1,6 @@
 // The columns of IMDb's dumps that casting reads.
 import { table } from 'troupe';
-import type { Rating } from './tables.js';
+import type { Name, Rating } from './tables.js';
 
 export const titleBasics = table({
   tconst: 'string',
@@ -40,6 +40,10 @@ export const titleAkas = table(
 export function checkedYear(year: number | null): number | null {
   if (year !== null && (year < 0 || year > 3000)) throw new Error(`${year} is not a year`);
   return year;
+}
+
+export function genderOf(professions: readonly string[]): Name['gender'] | null {
+  return professions.includes('actress') ? 'female' : professions.includes('actor') ? 'male' : null;
 }
 
 export function checkedRating({ rating, votes }: Rating): Rating {

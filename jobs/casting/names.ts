@@ -1,6 +1,6 @@
 // The people who can be cast: living, credited, and an actress or an actor by profession.
 import { job, where } from 'troupe';
-import { checkedYear, nameBasics } from './imdb.js';
+import { checkedYear, genderOf, nameBasics } from './imdb.js';
 import { creditedPeople, type Name } from './tables.js';
 
 export default job('names')
@@ -8,7 +8,6 @@ export default job('names')
   .input(where(nameBasics, { nconst: creditedPeople }))
   .map<string, Name>((row, emit) => {
     if (row.deathYear !== null) return;
-    const professions = row.primaryProfession;
-    const gender = professions.includes('actress') ? 'female' : professions.includes('actor') ? 'male' : undefined;
+    const gender = genderOf(row.primaryProfession);
     if (gender) emit(row.nconst, { name: row.primaryName, birthYear: checkedYear(row.birthYear), gender });
   });

@@ -1,13 +1,15 @@
-// The name and the birth year of everyone credited. Those who cannot be cast still direct, are pinned, and link others.
+// Everyone credited. Those who cannot be cast still direct, are pinned, and link others.
 import { job, records, where } from 'troupe';
-import { checkedYear, nameBasics } from './imdb.js';
-import { creditedPeople } from './tables.js';
+import { checkedYear, genderOf, nameBasics } from './imdb.js';
+import { creditedPeople, type Name } from './tables.js';
 
-type Person = [name: string | null, birthYear: number | null];
+type Person = [name: string | null, birthYear: number | null, gender: Name['gender'] | null];
 
 export const personRecords = records<string, Person>();
 
 export default job('people')
   .side('credited', creditedPeople)
   .input(where(nameBasics, { nconst: creditedPeople }))
-  .map<string, Person>((row, emit) => emit(row.nconst, [row.primaryName, checkedYear(row.birthYear)]));
+  .map<string, Person>((row, emit) =>
+    emit(row.nconst, [row.primaryName, checkedYear(row.birthYear), genderOf(row.primaryProfession)]),
+  );

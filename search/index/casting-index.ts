@@ -100,6 +100,11 @@ export class CastingIndex {
     return this.file.array('person.gender', Uint8Array);
   }
 
+  /** As `genders`, and for the dead too if the index has them. */
+  get playedGenders(): Uint8Array {
+    return this.file.has('person.played') ? this.file.array('person.played', Uint8Array) : this.genders;
+  }
+
   /** Each person's films. */
   get credits(): Lists {
     return readLists(this.file, 'person.films');

@@ -61,17 +61,20 @@ async function writeNames(file: SectionWriter, table: string, kinds: Record<stri
     ids,
     names: new Array<string>(ids.size).fill(''),
     years: new Int16Array(ids.size),
+    genders: new Uint8Array(ids.size),
   }));
-  await readRecords(table, personRecords, ({ key, value: [name, birthYear] }) => {
-    for (const { ids, names, years } of lists) {
+  await readRecords(table, personRecords, ({ key, value: [name, birthYear, gender] }) => {
+    for (const { ids, names, years, genders } of lists) {
       if (!ids.has(key)) continue;
       names[ids.of(key)] = name ?? '';
       years[ids.of(key)] = birthYear ?? 0;
+      genders[ids.of(key)] = gender ? GENDER[gender] : 0;
     }
   });
-  for (const { kind, names, years } of lists) {
+  for (const { kind, names, years, genders } of lists) {
     writeStrings(file, `${kind}.name`, names);
     file.write(`${kind}.birthYear`, years);
+    if (kind === 'person') file.write('person.played', genders);
   }
 }
 

@@ -8,9 +8,18 @@ import { roleLabel } from './search.js';
 /** The rest are folded away. */
 const SHOWN_AT_FIRST = 5;
 
+export function NearestPlots({ candidate }: { candidate: Candidate | undefined }): VNode | null {
+  const near = candidate ? nearFilmsOf(candidate) : [];
+  return near.length === 0 ? null : (
+    <p class="soft">
+      Nearest plots: <FilmLinks films={near} />
+    </p>
+  );
+}
+
 function CandidateItem({ candidate, role, ...steering }: Steering & { candidate: Candidate; role: number }): VNode {
   const { id, name, score, reasons } = candidate;
-  const [age, near, record] = [ageText(candidate), nearFilmsOf(candidate), recordText(reasons.genres)];
+  const [age, record] = [ageText(candidate), recordText(reasons.genres)];
   return (
     <li class="candidate">
       <div class="headline">
@@ -24,19 +33,14 @@ function CandidateItem({ candidate, role, ...steering }: Steering & { candidate:
           <span class="soft">Fit</span> <strong>{score.toFixed(1)}</strong>
         </p>
       </div>
-
-      <div class="soft">
-        {near.length > 0 && (
-          <p>
-            Nearest plots: <FilmLinks films={near} />
-          </p>
-        )}
+      <div>
+        <NearestPlots candidate={candidate} />
         {reasons.withDirector.length > 0 && (
-          <p>
+          <p class="soft">
             With the director: <FilmLinks films={reasons.withDirector} />
           </p>
         )}
-        {record && <p>Rated {record}</p>}
+        {record && <p class="soft">Rated {record}</p>}
       </div>
       <ActorActions {...steering} role={role} id={id} name={name} />
     </li>
@@ -46,13 +50,13 @@ function CandidateItem({ candidate, role, ...steering }: Steering & { candidate:
 export function Candidates({ roles, ...steering }: Steering & Pick<QueryResult, 'roles'>): VNode {
   return (
     <div class="roles">
-      {roles.map(({ candidates }, role) => {
+      {roles.map(({ candidates, alsoCast }, role) => {
         const asked = steering.query.roles[role];
-        const items = candidates.map((candidate) => (
+        const items = [...candidates, ...alsoCast].map((candidate) => (
           <CandidateItem key={candidate.id} {...steering} candidate={candidate} role={role} />
         ));
         return (
-          <section key={role} class="card" aria-label={`Candidates for role ${role + 1}`}>
+          <section key={role} class="card" tabIndex={-1} aria-label={`Candidates for role ${role + 1}`}>
             <h3>
               Role {role + 1}: {roleLabel(asked)}
             </h3>

@@ -8,7 +8,7 @@ import { Candidates } from './candidates.js';
 import { Casts } from './casts.js';
 import { EXAMPLES } from './examples.js';
 import { Chip } from './picker.js';
-import { paramsOf, pinned, queryOf, readmitted, roleDraft, type Search, searchOf } from './search.js';
+import { paramsOf, pinned, queryOf, readmitted, roleDraft, type Search, searchOf, steered } from './search.js';
 import { SearchForm } from './search-form.js';
 import { Sharing } from './sharing.js';
 
@@ -68,48 +68,62 @@ function Choices({ search, steer }: Pick<Steering, 'steer'> & { search: Search }
   );
 }
 
+/** What is typed holds until the address changes, or is found again in the browser's history. */
+function useDraft(address: string, search: Search): [Search, (draft: Search) => void] {
+  const kept: { address: string; draft: Search } | null = history.state;
+  const fresh = kept?.address === address ? kept : { address, draft: draftOf(search) };
+  const [typed, setTyped] = useState(fresh);
+  if (typed.address !== address) setTyped(fresh);
+  return [(typed.address === address ? typed : fresh).draft, (draft) => setTyped({ address, draft })];
+}
+
 export function CastTab({ about, params }: { about: About; params: URLSearchParams }): VNode {
   const search = searchOf(params);
   const address = `${paramsOf(search)}`;
-  // What is typed holds until the address changes.
-  const [typed, setTyped] = useState({ address, draft: draftOf(search) });
-  if (typed.address !== address) setTyped({ address, draft: draftOf(search) });
-  const draft = typed.address === address ? typed.draft : draftOf(search);
+  const [draft, setDraft] = useDraft(address, search);
   const { last, error, loading, retry } = useAnswer('cast', search.roles.length > 0 ? queryOf(search) : undefined);
 
+  const workspace = useRef<HTMLDivElement>(null);
   const heading = useRef<HTMLHeadingElement>(null);
-  const steered = useRef(false);
   const showResults = (): void => heading.current?.scrollIntoView({ block: 'nearest' });
-  // On a phone, a shared search opens at its results and not at the form.
-  useLayoutEffect(() => void (search.roles.length > 0 && showResults()), []);
-  const onSearch = (next: Search): void => {
-    if (`${paramsOf(next)}` === address) retry();
-    setTyped({ address, draft: next });
-    location.hash = `cast?${paramsOf(next)}`;
-    heading.current?.focus({ preventScroll: true });
-    showResults();
-  };
-  // Edits in the form go along, so that none is lost; but the roles must be those that the results are for.
-  const steer: Steering['steer'] = (change) => {
-    const roles = draft.roles.length === search.roles.length ? draft.roles : search.roles;
-    const next = change({ ...draft, roles, genres: draft.genres.length > 0 ? draft.genres : search.genres });
-    steered.current = true;
-    location.hash = `cast?${paramsOf(next)}`;
-    if (next.roles.some(({ actor }, role) => actor !== roles[role].actor)) showResults();
-  };
-  // The button that was pressed may be gone.
+  // On a phone the results are under the form. They are shown once the new address has been laid out.
+  const resultsWanted = useRef(search.roles.length > 0);
   useLayoutEffect(() => {
-    if (steered.current && document.activeElement === document.body) heading.current?.focus({ preventScroll: true });
+    if (resultsWanted.current) showResults();
+    resultsWanted.current = false;
+  }, [address]);
+
+  const onSearch = (next: Search): void => {
+    heading.current?.focus({ preventScroll: true });
+    if (`${paramsOf(next)}` === address) {
+      setDraft(draftOf(search));
+      retry();
+      showResults();
+      return;
+    }
+    // An example or a film takes the place of what was typed, which Back brings back.
+    history.replaceState(next === draft ? null : { address, draft }, '');
+    resultsWanted.current = true;
+    location.hash = `cast?${paramsOf(next)}`;
+  };
+
+  // The button that steered may be gone by the time of the answer. The focus then stays near it.
+  const steeredFrom = useRef<HTMLElement | null | undefined>(null);
+  useLayoutEffect(() => {
+    if (!steeredFrom.current || document.activeElement !== document.body) return;
+    (steeredFrom.current.isConnected ? steeredFrom.current : heading.current)?.focus({ preventScroll: true });
   });
+  const steer: Steering['steer'] = (change) => {
+    if (!workspace.current?.querySelector('form')?.reportValidity()) return;
+    const next = steered(draft, search, change);
+    steeredFrom.current = document.activeElement?.closest('section') ?? heading.current;
+    resultsWanted.current = next.roles.some(({ actor }, role) => actor && actor !== search.roles[role]?.actor);
+    location.hash = `cast?${paramsOf(next)}`;
+  };
 
   return (
-    <div class="workspace">
-      <SearchForm
-        about={about}
-        draft={draft}
-        onChange={(next) => setTyped({ address, draft: next })}
-        onSearch={onSearch}
-      />
+    <div class="workspace" ref={workspace}>
+      <SearchForm about={about} draft={draft} onChange={setDraft} onSearch={onSearch} />
       <div class="stack results">
         <div class="row spread">
           <h2 ref={heading} tabIndex={-1}>

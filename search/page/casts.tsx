@@ -3,6 +3,7 @@ import { useRef } from 'preact/hooks';
 import type { Cast, QueryResult } from '../query.js';
 import { ActorActions, type Steering } from './actions.js';
 import { ImdbLink } from './bits.js';
+import { NearestPlots } from './candidates.js';
 import { roleLabel } from './search.js';
 import { TiesGraph } from './ties-graph.js';
 
@@ -14,13 +15,13 @@ function fitText({ score, links }: Pick<Cast, 'score' | 'links'>): string {
 function ChosenCast({
   cast,
   number,
-  scoring,
+  result: { roles, scoring },
   ...steering
-}: Steering & { cast: Cast; number: number; scoring: string }): VNode {
+}: Steering & { cast: Cast; number: number; result: QueryResult }): VNode {
   const { actors, names, predictedRating, ratingRange } = cast;
   const { query } = steering;
   return (
-    <section class="card stack chosen-cast" aria-label="The chosen cast">
+    <section class="card stack chosen-cast" tabIndex={-1} aria-label="The chosen cast">
       <div class="headline">
         <h3>{number === 1 ? 'The best cast' : `Cast ${number}`}</h3>
         <p class="rating">
@@ -44,6 +45,9 @@ function ChosenCast({
               </p>
             </div>
             <ActorActions {...steering} role={role} id={id} name={names[role]} cast={actors} />
+            <NearestPlots
+              candidate={[...roles[role].candidates, ...roles[role].alsoCast].find((own) => own.id === id)}
+            />
           </li>
         ))}
       </ol>
@@ -64,7 +68,8 @@ interface Props extends Steering {
   onChoose(number: number): void;
 }
 
-export function Casts({ result: { casts, scoring }, chosen, onChoose, ...steering }: Props): VNode {
+export function Casts({ result, chosen, onChoose, ...steering }: Props): VNode {
+  const { casts } = result;
   const number = casts[chosen - 1] ? chosen : 1;
   const box = useRef<HTMLDivElement>(null);
   const choose = (next: number): void => {
@@ -74,7 +79,7 @@ export function Casts({ result: { casts, scoring }, chosen, onChoose, ...steerin
   };
   return (
     <div class="casts" ref={box}>
-      <ChosenCast {...steering} cast={casts[number - 1]} number={number} scoring={scoring} />
+      <ChosenCast {...steering} cast={casts[number - 1]} number={number} result={result} />
       <section class="card cast-list" aria-label="All casts">
         <div class="headline">
           <h3>Best fit first</h3>

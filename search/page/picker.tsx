@@ -18,13 +18,17 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
   const id = useId();
   const [text, setText] = useState('');
   const [place, setPlace] = useState(0);
+  const [focused, setFocused] = useState(false);
+  /** Enter was pressed before the list was there. */
+  const [entered, setEntered] = useState(false);
   const q = text.trim();
   const { last, error, loading } = useAnswer(kind, q ? { q } : undefined, TYPING_PAUSE_MS);
-  const found = last?.answer ?? [];
+  const found = (focused && last?.answer) || [];
   const active = Math.min(place, found.length - 1);
   const type = (typed: string): void => {
     setText(typed);
     setPlace(0);
+    setEntered(false);
   };
   const pick = (picked: string): void => {
     type('');
@@ -35,10 +39,18 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
     if (q === '' || !['ArrowDown', 'ArrowUp', 'Enter', 'Escape'].includes(key)) return;
     event.preventDefault();
     if (key === 'Escape') type('');
-    else if (found.length === 0) return;
-    else if (key !== 'Enter') setPlace((active + (key === 'ArrowDown' ? 1 : found.length - 1)) % found.length);
-    else if (!loading) pick(found[active].id);
+    else if (key === 'Enter') setEntered(true);
+    else if (found.length > 0) setPlace((active + (key === 'ArrowDown' ? 1 : found.length - 1)) % found.length);
   };
+  useLayoutEffect(() => {
+    if (!entered || loading) return;
+    if (found.length > 0) pick(found[active].id);
+    setEntered(false);
+  });
+  useLayoutEffect(
+    () => void document.getElementById(`${id}-${active}`)?.scrollIntoView({ block: 'nearest' }),
+    [active],
+  );
   return (
     <div class="picker">
       <label>
@@ -55,7 +67,9 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
           value={text}
           onInput={({ currentTarget }) => type(currentTarget.value)}
           onKeyDown={onKeyDown}
-          onBlur={() => type('')}
+          onFocus={() => setFocused(true)}
+          onBlur={() => setFocused(false)}
+          ref={(input) => input?.setCustomValidity(q && 'Pick one from the list, or clear this field.')}
         />
       </label>
       <div id={id} class="options" role="listbox" aria-label={label} aria-busy={loading} hidden={found.length === 0}>
@@ -77,7 +91,7 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
         ))}
       </div>
       <div role="status">
-        {q && found.length === 0 && (
+        {q && focused && found.length === 0 && (
           <p class="options soft">{loading ? 'Looking…' : (error ?? 'Nothing of that name.')}</p>
         )}
       </div>

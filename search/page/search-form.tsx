@@ -10,6 +10,11 @@ import { NO_SEARCH, pinned, roleDraft, type Search } from './search.js';
 /** Far more than an encoder reads, and it keeps a query within the server's limit. */
 const MAX_PLOT_LENGTH = 10_000;
 
+/** A browser says nothing of a wrong field that is folded away. */
+function unfold({ target }: Event): void {
+  (target as Element).closest('details')?.setAttribute('open', '');
+}
+
 export function SearchForm({ onSearch, ...fields }: FieldsProps & { onSearch(search: Search): void }): VNode {
   const { about, draft, onChange } = fields;
   const { plot, genres, roles, like } = draft;
@@ -42,7 +47,7 @@ export function SearchForm({ onSearch, ...fields }: FieldsProps & { onSearch(sea
     addButton.current?.focus();
   };
   return (
-    <form class="card stack" aria-labelledby="film" onSubmit={submit}>
+    <form class="card stack" aria-labelledby="film" onSubmit={submit} onInvalidCapture={unfold}>
       <h2 id="film">Your film</h2>
       <PickOne
         label="Start from an existing film"

@@ -8,6 +8,8 @@ export interface RoleDraft {
   readonly most: string;
   readonly actor: string;
   readonly description: string;
+  /** Its place in the address. A role that was added since has none. */
+  readonly place?: number;
 }
 
 const TEXTS = ['plot', 'like', 'director', 'favour', 'language', 'region', 'year', 'scoring'] as const;
@@ -42,6 +44,7 @@ export function searchOf(params: URLSearchParams): Search {
         ...roleDraft(gender, ages.split('-')),
         actor: ofRole('pin', role),
         description: ofRole('describe', role),
+        place: role,
       };
     }),
   };
@@ -112,4 +115,16 @@ export function swapped(search: Search, role: number, cast: readonly string[]): 
 
 export function readmitted(search: Search, actor: string): Search {
   return { ...search, exclude: search.exclude.filter((person) => person !== actor) };
+}
+
+/** Applies a change that numbers roles as `shown` does to the form, where roles may have been added or removed since. */
+export function steered(draft: Search, shown: Search, change: (search: Search) => Search): Search {
+  const before = [
+    ...shown.roles.map((own) => draft.roles.find(({ place }) => place === own.place) ?? own),
+    ...draft.roles.filter(({ place }) => place === undefined),
+  ];
+  const next = change({ ...draft, roles: before, genres: draft.genres.length > 0 ? draft.genres : shown.genres });
+  const stays = ({ actor }: RoleDraft, role: number): boolean =>
+    draft.roles.some(({ place }) => place === before[role].place) || (actor !== '' && actor !== before[role].actor);
+  return { ...next, roles: next.roles.filter(stays) };
 }

@@ -7,6 +7,8 @@ import { FilmLinks, Problem } from './bits.js';
 const [WIDTH, HEIGHT] = [400, 250];
 /** With more people than this, names and titles no longer fit in the picture, and are only in the list. */
 const MOST_LABELLED = 7;
+const [LEAST_LETTERS, MOST_LETTERS] = [8, 20];
+const [LETTER_WIDTH, LINE_HEIGHT] = [7, 13];
 
 type Point = readonly [x: number, y: number];
 
@@ -44,11 +46,21 @@ function placesOf({ people, links }: Ties): Map<string, Point> {
   );
 }
 
+/** How many letters a label can have, and not run into another on its line. */
+function roomAt(labels: readonly Point[], own: number): number {
+  const [x, y] = labels[own];
+  const beside = labels.filter(([, otherY], other) => other !== own && Math.abs(otherY - y) < LINE_HEIGHT);
+  return Math.min(MOST_LETTERS, ...beside.map(([otherX]) => Math.floor(Math.abs(otherX - x) / LETTER_WIDTH)));
+}
+
 function Picture({ ties, cast }: { ties: Ties; cast: readonly string[] }): VNode {
   const places = placesOf(ties);
   const labelled = ties.people.length <= MOST_LABELLED;
   const radius = (id: string): number => (cast.includes(id) ? 17 : 6) * (ties.people.length > 16 ? 0.65 : 1);
   const ends = (actors: readonly string[]): Point[] => actors.map((id) => places.get(id) as Point);
+  const middles = ties.links
+    .map(({ actors }) => ends(actors))
+    .map(([[x1, y1], [x2, y2]]): Point => [(x1 + x2) / 2, (y1 + y2) / 2]);
   const ys = [...places.values()].map(([, y]) => y);
   const [top, bottom] = [Math.min(...ys) - 40, Math.max(...ys) + 40];
   return (
@@ -63,12 +75,15 @@ function Picture({ ties, cast }: { ties: Ties; cast: readonly string[] }): VNode
         const direct = actors.every((id) => cast.includes(id));
         return <line key={actors.join()} class={direct ? 'direct' : ''} x1={x1} y1={y1} x2={x2} y2={y2} />;
       })}
-      {(labelled ? ties.links : []).map(({ actors, films }) => {
-        const [[x1, y1], [x2, y2]] = ends(actors);
+      {(labelled ? ties.links : []).map(({ actors, films }, link) => {
+        const letters = roomAt(middles, link);
+        const [x, y] = middles[link];
         return (
-          <text key={actors.join()} class="film" x={(x1 + x2) / 2} y={(y1 + y2) / 2}>
-            {shortened(films[0].title, 20)}
-          </text>
+          letters >= LEAST_LETTERS && (
+            <text key={actors.join()} class="film" x={x} y={y}>
+              {shortened(films[0].title, letters)}
+            </text>
+          )
         );
       })}
       {ties.people.map(({ id, name }) => {
@@ -78,7 +93,9 @@ function Picture({ ties, cast }: { ties: Ties; cast: readonly string[] }): VNode
             <title>{name}</title>
             <circle r={radius(id)} />
             {cast.includes(id) && <text class="initials">{initialsOf(name)}</text>}
-            {labelled && <text y={(y < HEIGHT / 2 - 30 ? -1 : 1) * (radius(id) + 11)}>{shortened(name, 20)}</text>}
+            {labelled && (
+              <text y={(y < HEIGHT / 2 - 30 ? -1 : 1) * (radius(id) + 11)}>{shortened(name, MOST_LETTERS)}</text>
+            )}
           </g>
         );
       })}

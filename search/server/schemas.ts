@@ -38,7 +38,12 @@ const cast = z.object({
 
 export const castResult = z.object({
   scoring: z.enum(SCORINGS),
-  roles: list(z.object({ candidates: list(candidate) })),
+  roles: list(
+    z.object({
+      candidates: list(candidate),
+      alsoCast: list(candidate).describe('Those below the candidates who have the role in one of the casts.'),
+    }),
+  ),
   casts: list(cast),
   exhaustive: z.boolean().describe('False if the search for casts reached its limit.'),
   notes: texts,

@@ -6,11 +6,11 @@ import { ageText, filmList, imdbLink, nearFilmsOf, recordText } from '../wording
 const BYTE_ORDER_MARK = '\ufeff';
 
 export function shortlistOf(query: Query, { roles, casts }: QueryResult, { sample }: { sample: boolean }): string {
-  const rows = roles.flatMap(({ candidates }, role) =>
-    candidates.map((candidate, place) => ({
+  const rows = roles.flatMap(({ candidates, alsoCast }, role) =>
+    [...candidates, ...alsoCast].map((candidate, place) => ({
       role: role + 1,
       'role asks for': [roleText(query.roles[role]), query.roles[role].description].filter(Boolean).join(', '),
-      rank: place + 1,
+      rank: place < candidates.length ? place + 1 : undefined,
       name: candidate.name,
       id: candidate.id,
       age: ageText(candidate),

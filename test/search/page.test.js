@@ -103,7 +103,7 @@ inBrowser('a search is typed, steered, shared and exported', async (t) => {
   ]);
   t.deepEqual(
     parse(readFileSync(await download.path()), { bom: true, columns: true }).map(({ id }) => id),
-    without.result.roles.flatMap((role) => role.candidates.map(({ id }) => id)),
+    without.result.roles.flatMap((role) => [...role.candidates, ...role.alsoCast].map(({ id }) => id)),
   );
   t.deepEqual(page.faults, []);
 });
@@ -176,4 +176,53 @@ inBrowser('it says when it is working, when no one fits and when the server is g
   await page.getByRole('alert').getByText('cannot be reached').waitFor();
   await casting(page, () => page.getByRole('button', { name: 'Try again' }).click());
   t.is((await namesOf(page)).length, 1);
+});
+
+inBrowser('nothing that is typed is lost to an example, a pin or a folded field', async (t) => {
+  const page = await openPage(browser, server.url, PHONE);
+  const plot = page.getByRole('textbox', { name: 'Plot' });
+  const example = () => casting(page, () => page.getByRole('button', { name: 'Low Tide' }).click());
+  await plot.fill('Mine.');
+  await example();
+  t.true((await castOf(page).boundingBox()).y < PHONE.viewport.height);
+  await page.goBack();
+  await page.getByText('Who should be in it?').waitFor();
+  t.is(await plot.inputValue(), 'Mine.');
+
+  const { query, result } = await example();
+  for (const [role, { candidates, alsoCast }] of result.roles.entries()) {
+    const described = [...candidates, ...alsoCast].map(({ id }) => id);
+    t.deepEqual(
+      result.casts.filter(({ actors }) => !described.includes(actors[role])),
+      [],
+    );
+  }
+  await page.getByRole('button', { name: 'Remove role 1' }).click();
+  await page.getByRole('button', { name: 'Add a role' }).click();
+  await page.getByRole('group', { name: 'Role 1' }).getByLabel('Aged').fill('21');
+  const { actors, names } = result.casts[0];
+  const pinned = await casting(page, () =>
+    castOf(page)
+      .getByRole('button', { name: `Pin ${names[2]}` })
+      .click(),
+  );
+  t.deepEqual(pinned.query.roles, [
+    { gender: 'male', ages: [21, query.roles[1].ages[1]] },
+    { ...query.roles[2], actor: actors[2] },
+    { gender: 'any' },
+  ]);
+
+  const more = page.getByText('Director, year and more');
+  const exclude = page.getByRole('combobox', { name: 'Exclude an actor' });
+  await more.click();
+  await exclude.fill(actors[1]);
+  await more.click();
+  await page.getByRole('button', { name: 'Find a cast' }).click();
+  await page.getByRole('listbox', { name: 'Exclude an actor' }).waitFor();
+  // Enter does not have to wait for the list.
+  await exclude.fill(actors[0]);
+  await exclude.press('Enter');
+  await page.getByRole('button', { name: `Undo: Without ${names[0]}` }).waitFor();
+  const without = await casting(page, () => page.getByRole('button', { name: 'Find a cast' }).click());
+  t.deepEqual(without.query.exclude, [actors[0]]);
 });

@@ -139,6 +139,8 @@ test('names are completed, and a film gives its leads as roles', async (t) => {
     { gender: 'male', ages: [26, 36] },
     { gender: 'female', ages: [11, 21] },
   ]);
+  // Its lead is dead.
+  t.like((await server.ask('api/story?film=tt10000006')).body.roles, [{ gender: 'male' }]);
 });
 
 test('an index recommends what the job does', async (t) => {

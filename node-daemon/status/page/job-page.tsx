@@ -4,6 +4,7 @@ import { formatBytes } from '../../../framework/limits.js';
 import { stepName } from '../../../framework/plan.js';
 import { counted, Meter } from '../../../framework/web/page/parts.js';
 import type { JobView } from '../../job-view.js';
+import type { Span } from '../../master/timelines.js';
 import type { JobNews } from '../status-site.js';
 import { Attempts } from './attempts.js';
 import { barsOf } from './bars.js';
@@ -30,8 +31,11 @@ function feedOf(id: string): Feed<JobNews, JobNews> {
   };
 }
 
-function Summary({ job, nowMs }: { job: JobView; nowMs: number }): VNode {
-  const { id, name, state, steps, attempts, output, held, error } = job;
+function Summary({ job, spans, nowMs }: { job: JobView; spans: readonly Span[]; nowMs: number }): VNode {
+  const { id, name, state, steps, output, held, error } = job;
+  // The job's own counts start again when the master does.
+  const failed = spans.filter(({ outcome }) => outcome === 'failed').length;
+  const backups = spans.filter(({ backup }) => backup).length;
   return (
     <section class="card stack" aria-labelledby="job">
       <div>
@@ -42,8 +46,8 @@ function Summary({ job, nowMs }: { job: JobView; nowMs: number }): VNode {
           </span>
         </div>
         <p class="soft">
-          {id} · {elapsedText(job, nowMs)} · {counted(attempts.started, 'attempt')}, {attempts.failed} failed,{' '}
-          {counted(attempts.backups, 'backup')} · output {held ? 'held by the master' : output}
+          {id} · {elapsedText(job, nowMs)} · {counted(spans.length, 'attempt')}, {failed} failed,{' '}
+          {counted(backups, 'backup')} · output {held ? 'held by the master' : output}
         </p>
       </div>
       {error && <pre class="card problem">{error}</pre>}
@@ -94,7 +98,7 @@ export function JobPage({ id, access }: { id: string; access: Access }): VNode {
     <>
       <WatchNote {...watched} />
       <div class="pair">
-        <Summary job={job} nowMs={nowMs} />
+        <Summary job={job} spans={spans.entries} nowMs={nowMs} />
         <Counters counters={job.counters} />
       </div>
       <section class="card stack" aria-labelledby="attempts">

@@ -42,7 +42,11 @@ export function useWatch<News, State>({ token, onRefused }: Access, feed: Feed<N
     void (async () => {
       while (shown) {
         const more = await ask().catch(() =>
-          setWatched({ state, trouble: 'The master does not answer. Trying again…' }),
+          setWatched({
+            state,
+            trouble:
+              'The master does not answer. Trying again… If it was restarted, troupe status prints the address that this page has now.',
+          }),
         );
         if (!more) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
       }
