@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { Option } from 'commander';
-import { systemCodeOf } from '../framework/errors.js';
+import { systemCodeOf, TroupeError } from '../framework/errors.js';
 import { bareHost, cannotListen, isLoopback, isWildcard, parseAddress } from '../node-daemon/rpc/address.js';
 import { printJson, printNote, printResult } from './output/streams.js';
 
@@ -49,6 +49,8 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
   const local = isLoopback(address);
   const allowed = allowHost.map((name) => name.toLowerCase());
   const stopped = Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
+  const opening = new AbortController();
+  void stopped.then(() => opening.abort(new TroupeError('cancelled', 'interrupted')));
   const { openServer } = await import('../search/server/server.js');
   const server = await openServer({
     index,
@@ -59,6 +61,7 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
     // Otherwise any site could point a name of its own at loopback, and read the answers.
     acceptsHost: (host) =>
       isLoopback({ ...address, host }) || allowed.includes(host.toLowerCase()) || (!local && allowed.length === 0),
+    signal: opening.signal,
     say: printNote,
   });
   try {

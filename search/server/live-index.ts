@@ -23,8 +23,11 @@ export class LiveIndex {
   ) {}
 
   /** Rejects if the index cannot be used. */
-  async open(): Promise<void> {
+  async open(signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', () => this.close());
     const failure = await this.refresh();
+    signal.throwIfAborted();
     if (failure) throw new TroupeError(failure.status === 400 ? 'usage' : 'data', failure.body);
   }
 

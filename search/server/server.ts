@@ -15,6 +15,8 @@ const REQUEST_TIMEOUT_MS = 30_000;
 export interface ServerOptions extends Omit<AnswerOptions, 'limits'> {
   readonly requestsAMinute: number;
   readonly timeoutMs: number;
+  /** Gives up opening the index, which may have a model to download. */
+  readonly signal: AbortSignal;
   /** Whether a request may call the server by this name. */
   acceptsHost(name: string): boolean;
   say(line: string): void;
@@ -86,7 +88,7 @@ export async function openServer(options: ServerOptions): Promise<CastingServer>
     api.get('/api/openapi.json', () => description);
     for (const name of Object.keys(ROUTES) as RouteName[]) addRoute(api, name, live, say);
   });
-  await live.open();
+  await live.open(options.signal);
   return {
     async listen(host, port) {
       await app.listen({ host, port });

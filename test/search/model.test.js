@@ -7,7 +7,7 @@ import { SMALL_DUMPS } from '../support/dumps.js';
 import { folderWith } from '../support/files.js';
 import { serve } from '../support/http.js';
 import { TINY_MODEL } from '../support/tiny-model.js';
-import { json, processesWith, troupe } from '../support/troupe.js';
+import { json, processesWith, start, troupe, until } from '../support/troupe.js';
 
 const data = folderWith(SMALL_DUMPS);
 const model = folderWith(TINY_MODEL);
@@ -59,6 +59,13 @@ test.serial('the model is downloaded once, and embeds on a cluster', async (t) =
   });
   t.true(near(await similarity(index, { env }), ROBOT, 1e-5));
   t.is(asked.length, 2);
+
+  // A server that waits for its model still stops on Ctrl-C.
+  const silent = await hub(t, () => {});
+  const server = start(['serve', '--index', index, '--listen', '127.0.0.1:0'], { env: silent.env });
+  await until(() => silent.asked.length > 0);
+  t.is((await server.stop()).code, 130);
+  await until(() => processesWith('TROUPE_CACHE', silent.env.TROUPE_CACHE).length === 0);
 });
 
 test.serial('a named folder needs no hub, and the index remembers it', async (t) => {
