@@ -182,7 +182,7 @@ test.serial(
     ];
     const tomorrow = await omdb(t, (response, count) => troubles[count - 1]?.(response));
     t.like(await json(tomorrow.call(data), { env }), { left: 0, quotaSpent: false });
-    t.deepEqual(new Set(tomorrow.ids), new Set(BY_VOTES.slice(10)));
+    t.deepEqual([...new Set(tomorrow.ids)].sort(), BY_VOTES.slice(10).sort());
     t.like(await json(['build', '--data', data, '--index', folderWith(), '--encoder', 'tfidf', '--runner', 'inline']), {
       plots: BY_VOTES.length - 4,
       malformed: 0,
