@@ -95,8 +95,9 @@ test('learned scoring finds the casts of later films, and predicts their ratings
       0.02,
     ),
   );
-  t.true(rankings.learned.recallAt10.mean >= 0.32);
   t.true(ratingErrors.learned.mean < ratingErrors.mean.mean);
+  const recall = rankings.learned.recallAt10.mean;
+  t.true(recall >= 0.32, `recall@10 is ${recall.toFixed(3)}, under its target of 0.32`);
 });
 
 for (const name of ['minilm', 'use']) {
