@@ -5,6 +5,7 @@ import { Option } from 'commander';
 import { systemCodeOf, TroupeError } from '../framework/errors.js';
 import { bareHost, cannotListen, isLoopback, isWildcard, parseAddress } from '../node-daemon/rpc/address.js';
 import { printJson, printNote, printResult } from './output/streams.js';
+import { STOP_SIGNALS } from './session.js';
 
 const DEFAULT_ADDRESS = '127.0.0.1:7080';
 export const DEFAULT_TIMEOUT_MS = 30_000;
@@ -48,7 +49,7 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
   const address = parseAddress(listen);
   const local = isLoopback(address);
   const allowed = allowHost.map((name) => name.toLowerCase());
-  const stopped = Promise.race(['SIGINT', 'SIGTERM', 'SIGHUP'].map((signal) => once(process, signal)));
+  const stopped = Promise.race(STOP_SIGNALS.map((signal) => once(process, signal)));
   const opening = new AbortController();
   void stopped.then(() => opening.abort(new TroupeError('cancelled', 'interrupted')));
   const { openServer } = await import('../search/server/server.js');

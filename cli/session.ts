@@ -11,6 +11,7 @@ import { type RunnerFlags, tuningOf, WORKER_MEMORY_BYTES } from './options.js';
 import { ProgressDisplay } from './output/progress.js';
 
 const ONE_RUN_WORKERS = 3;
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 /** Opens the runner that the flags ask for, and stops all that it started when `work` ends or on Ctrl-C. */
 export function withSession<T>(flags: RunnerFlags, work: (session: Session) => Promise<T>): Promise<T> {
@@ -19,7 +20,7 @@ export function withSession<T>(flags: RunnerFlags, work: (session: Session) => P
   const interrupted = new AbortController();
   const interrupt = (): void => interrupted.abort(new TroupeError('cancelled', 'interrupted'));
   // A handler could not run while an inline task loops, and would make the process deaf to Ctrl-C.
-  const signals = kind === 'inline' ? [] : ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  const signals = kind === 'inline' ? [] : STOP_SIGNALS;
   for (const signal of signals) process.once(signal, interrupt);
 
   return withScratchFolder(async (scratch) => {

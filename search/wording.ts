@@ -3,7 +3,7 @@ import type { GenreRecord } from './genre-record.js';
 import type { Film } from './index/casting-index.js';
 import type { Candidate, NearFilm } from './query.js';
 
-const FILMS_SHOWN = 2;
+export const FILMS_SHOWN = 2;
 
 export function filmText({ title, year }: Pick<Film, 'title' | 'year'>): string {
   return year ? `${title} (${year})` : title;

@@ -1,7 +1,7 @@
 import { createContext, Fragment, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Film } from '../index/casting-index.js';
-import { filmText, imdbLink } from '../wording.js';
+import { FILMS_SHOWN, filmText, imdbLink } from '../wording.js';
 
 /** The ids of made-up people are those of strangers on IMDb. */
 export const IsSample = createContext(false);
@@ -16,16 +16,16 @@ export function ImdbLink({ id, children }: { id: string; children: string }): VN
   );
 }
 
-export function FilmLinks({ films, most = 2 }: { films: readonly Film[]; most?: number }): VNode {
+export function FilmLinks({ films }: { films: readonly Film[] }): VNode {
   return (
     <>
-      {films.slice(0, most).map((film, place) => (
+      {films.slice(0, FILMS_SHOWN).map((film, place) => (
         <Fragment key={film.id}>
           {place > 0 && ', '}
           <ImdbLink id={film.id}>{filmText(film)}</ImdbLink>
         </Fragment>
       ))}
-      {films.length > most && ` and ${films.length - most} more`}
+      {films.length > FILMS_SHOWN && ` and ${films.length - FILMS_SHOWN} more`}
     </>
   );
 }
