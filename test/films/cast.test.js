@@ -58,7 +58,7 @@ for (const [args, exit, message] of [
   [
     '--genres Drama --role male --role female:60-70',
     1,
-    /no one fits role 2 \(female:60-70\).*nearest age in 2020 is 35/,
+    /no one fits role 2 \(female, aged 60 to 70\).*nearest age in 2020 is 35/,
   ],
   ['--genres Drama --role female --role female', 1, /no cast fills all 2 roles/],
   ['--genres Drama --role robot:3', 2, /"robot:3" is not a role/],

@@ -167,7 +167,8 @@ inBrowser('it says when it is working, when no one fits and when the server is g
   t.true((await page.getByRole('alert').textContent()).startsWith(`"${MARKUP}" is not a genre`));
   t.deepEqual(await faultsOf(page), []);
   await page.goto(`${server.url}#cast?genre=Drama&role=male:199-200`);
-  await page.getByRole('alert').getByText('No one fits role 1').waitFor();
+  await page.getByRole('alert').getByText('No one fits role 1 (male, aged 199 to 200)').waitFor();
+  t.is(await page.getByRole('button', { name: 'Try again' }).count(), 0);
 
   const held = new Promise((resolve) => page.route('**/api/cast', resolve, { times: 1 }));
   await page.goto(`${server.url}#cast?genre=Drama&role=male`);

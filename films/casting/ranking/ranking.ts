@@ -3,7 +3,7 @@
 import { TroupeError } from '../../../framework/errors.js';
 import type { Cosines } from '../../index/plot-vectors.js';
 import type { FilmFilter } from '../genre-record.js';
-import { type Candidate, type Cast, type Role, roleText } from '../query.js';
+import type { Candidate, Cast, Role } from '../query.js';
 
 /** How a query's plot, and each role's description, compare with the indexed plots. */
 export interface Matches {
@@ -35,7 +35,8 @@ export class NoCast extends TroupeError {
 }
 
 export class NoOneFits extends NoCast {
-  constructor(role: Role, place: number, why: string) {
-    super(`no one fits role ${place + 1} (${roleText(role)}): ${why}`);
+  constructor({ gender, ages }: Role, place: number, why: string) {
+    const aged = ages ? `, aged ${[...new Set(ages)].join(' to ')}` : '';
+    super(`no one fits role ${place + 1} (${gender === 'any' ? 'any gender' : gender}${aged}): ${why}`);
   }
 }

@@ -17,6 +17,17 @@ const CALLS: { [Name in RouteName]: `${(typeof ROUTES)[Name]['method']} ${(typeo
 
 export type About = RouteOutput<'about'>;
 
+/** The statuses that blame the request, so that sending it again cannot help. */
+const FINAL_STATUSES = [400, 413, 422];
+
+class RefusedRequest extends Error {}
+
+export interface Failure {
+  readonly message: string;
+  /** Whether the same request may succeed later. */
+  readonly transient: boolean;
+}
+
 /** Calls an API route. On failure, rejects with a message that can be shown to the user. */
 export async function call<Name extends RouteName>(
   name: Name,
@@ -36,7 +47,8 @@ export async function call<Name extends RouteName>(
   const { error = `the server answered ${response.status}` }: { error?: string } = await response
     .json()
     .catch(() => ({}));
-  throw new Error(error[0].toUpperCase() + error.slice(1));
+  const message = error[0].toUpperCase() + error.slice(1);
+  throw FINAL_STATUSES.includes(response.status) ? new RefusedRequest(message) : new Error(message);
 }
 
 export async function ask<Name extends RouteName>(
@@ -50,7 +62,7 @@ export async function ask<Name extends RouteName>(
 export interface RequestState<Name extends RouteName> {
   /** The latest response and the input that produced it. Kept while the next request is loading. */
   readonly last?: { readonly question: RouteInput<Name>; readonly answer: RouteOutput<Name> };
-  readonly error?: string;
+  readonly error?: Failure;
   readonly loading: boolean;
   retry(): void;
 }
@@ -70,7 +82,7 @@ export function useAnswer<Name extends RouteName>(
     const timer = setTimeout(async () => {
       const outcome = await ask(name, question, controller.signal).then(
         (answer) => ({ last: { question, answer } }),
-        (error) => ({ error: messageOf(error) }),
+        (error) => ({ error: { message: messageOf(error), transient: !(error instanceof RefusedRequest) } }),
       );
       if (!controller.signal.aborted) settle({ key, ...outcome });
     }, delayMs);

@@ -3,6 +3,7 @@ import { useContext } from 'preact/hooks';
 import { FILMS_SHOWN, filmText } from '../../casting/wording.js';
 import type { Film } from '../../index/casting-index.js';
 import { imdbLink } from '../../shared/imdb-link.js';
+import type { Failure } from './api.js';
 
 /** True if the index holds sample data. IMDb links are then hidden, as made-up ids would lead to unrelated pages. */
 export const IsSample = createContext(false);
@@ -31,13 +32,15 @@ export function FilmLinks({ films }: { films: readonly Film[] }): VNode {
   );
 }
 
-export function Problem({ error, retry }: { error: string; retry(): void }): VNode {
+export function Problem({ error, retry }: { error: Failure; retry(): void }): VNode {
   return (
     <div class="card problem row spread" role="alert">
-      <p>{error}</p>
-      <button type="button" onClick={retry}>
-        Try again
-      </button>
+      <p>{error.message}</p>
+      {error.transient && (
+        <button type="button" onClick={retry}>
+          Try again
+        </button>
+      )}
     </div>
   );
 }

@@ -92,7 +92,7 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
       </div>
       <div role="status">
         {q && focused && found.length === 0 && (
-          <p class="options soft">{loading ? 'Looking…' : (error ?? 'Nothing of that name.')}</p>
+          <p class="options soft">{loading ? 'Looking…' : (error?.message ?? 'Nothing of that name.')}</p>
         )}
       </div>
     </div>
