@@ -55,7 +55,7 @@ export interface JoinOptions<Records, Kept> extends PartitionOptions {
   };
   /** The side whose unmatched rows stay, or `'both'`. Default: neither. */
   keep?: Kept | readonly Kept[];
-  /** Default: `broadcast` if a side that is not kept is small enough, and otherwise `shuffle`. */
+  /** Default: `broadcast` if a side is small enough, and otherwise `shuffle`. See docs/operators.md for kept sides. */
   strategy?: JoinStrategy;
 }
 
@@ -130,7 +130,7 @@ export function joinSpecOf(formats: Readonly<Record<string, FormatSpec>>, option
     return { tag, format: formats[tag], on: typeof key === 'string' ? [key] : key, isKept: kept.includes(tag) };
   });
   if (strategy === 'broadcast' && first.isKept && second.isKept)
-    refuse('a join that keeps both sides cannot broadcast');
+    refuse("strategy: 'broadcast' needs a side that is not kept; leave it out, and the planner chooses");
   requireComparable(first, second);
   return { sides: [first, second], strategy, reducers };
 }

@@ -1,3 +1,4 @@
+import type { JobDefinition } from '../api/definition.js';
 import type { JoinSide, JoinSpec } from '../api/operators.js';
 import type { Key } from '../api/types.js';
 import { ByteWriter } from '../codec/byte-writer.js';
@@ -32,11 +33,12 @@ interface Side extends JoinSide {
 
 /** With `skipsRecords` no side is broadcast, as only a task can skip a record. */
 export async function planJoin(
-  spec: JoinSpec,
+  job: JobDefinition,
   inputs: readonly TaggedFile[],
   partitions: number,
   skipsRecords: boolean,
 ): Promise<JoinPlan> {
+  const spec = job.join as JoinSpec;
   const sides = spec.sides.map((side, index): Side => {
     const files = inputs.filter(({ tag }) => tag === side.tag).map(({ file }) => file);
     return { ...side, index, files, bytes: files.reduce((total, file) => total + contentBytesOf(file), 0) };
@@ -44,13 +46,22 @@ export async function planJoin(
   // Of two equal sides, the second is more often the one that is looked up.
   const [build, probe] = sides.toReversed().sort((a, b) => a.bytes - b.bytes);
   const isAllowed = spec.strategy === undefined ? !skipsRecords : spec.strategy === 'broadcast';
-  for (const side of isAllowed ? [build, probe] : []) {
-    // No one task sees whether a broadcast row has a match.
-    if (!side.isKept && (spec.strategy === 'broadcast' || (await fitsInMemory(side))))
+  const candidates = [build, probe].filter(({ isKept }) => !isKept);
+  // A kept side comes last, as it costs a step that copies what the map tasks send. See operators/join-marks.ts.
+  if (combinesPairs(job)) candidates.push(...[build, probe].filter(({ isKept }) => isKept));
+  for (const side of isAllowed ? candidates : []) {
+    if (spec.strategy === 'broadcast' || (await fitsInMemory(side)))
       return { strategy: 'broadcast', build: side.index, hotKeys: [] };
   }
   const hotKeys = partitions > 1 ? await hotKeysOf(build, probe, partitions, skipsRecords) : [];
   return { strategy: 'shuffle', build: build.index, hotKeys };
+}
+
+/** Whether the tasks that map the joined rows combine their records before a shuffle. */
+function combinesPairs({ steps }: JobDefinition): boolean {
+  const next = steps.at(1);
+  if (next?.kind !== 'reduce') return false;
+  return next.operator ? next.operator.kind !== 'sort' : steps[0].combiner !== undefined;
 }
 
 async function fitsInMemory(side: Side): Promise<boolean> {

@@ -19,7 +19,7 @@ export async function planOperators(
   { inputs: all, params, reducers }: { inputs: TaggedFile[]; params: string; reducers: number },
   { skipLimit = 0 }: { skipLimit?: number },
 ): Promise<PlannedOperators> {
-  const join = job.join && (await planJoin(job.join, all, job.join.reducers ?? reducers, skipLimit > 0));
+  const join = job.join && (await planJoin(job, all, job.join.reducers ?? reducers, skipLimit > 0));
   const broadcastTag = join?.strategy === 'broadcast' ? job.join?.sides[join.build].tag : undefined;
   const broadcast = all.filter(({ tag }) => tag === broadcastTag).map(({ file }) => file);
   let inputs = all.filter(({ tag }) => tag !== broadcastTag);

@@ -2,6 +2,7 @@
 import type { Key } from '../api/types.js';
 import { ByteWriter } from '../codec/byte-writer.js';
 import { KeyTable } from '../shuffle/key-table.js';
+import type { Marks } from './join-marks.js';
 import type { JoinRows } from './join-rows.js';
 
 const LINK_BYTES = 4;
@@ -15,21 +16,31 @@ export class JoinTable {
   /** For each key, the offsets of its first and last rows. */
   private ends = new Int32Array(1024);
   private hasRepeatedKeys = false;
+  /** The offsets of the kept rows that have no key. */
+  private readonly keyless: number[] = [];
   /** The match that is being visited, which is decoded when a column is first read. */
   private readonly match = { entry: 0, offset: -1, row: undefined as unknown };
 
   constructor(private readonly join: JoinRows) {}
 
+  get keyCount(): number {
+    return this.keys.size;
+  }
+
   add(row: unknown): void {
     const { rows, keys } = this;
     const { build } = this.join;
     const key = build.keyOf(row);
-    if (key === null) return;
+    if (key === null && !build.isKept) return;
     const offset = rows.length;
     rows.reserve(LINK_BYTES);
     rows.view.setInt32(offset, 0, true);
     rows.length += LINK_BYTES;
     build.write(rows, row);
+    if (key === null) {
+      this.keyless.push(offset);
+      return;
+    }
     const known = keys.size;
     const entry = keys.add(key);
     if (2 * entry === this.ends.length) this.grow();
@@ -44,8 +55,8 @@ export class JoinTable {
     return this;
   }
 
-  /** Passes `visit` each pair that a row of the other side makes. */
-  probe(row: unknown, visit: (pair: object) => void): void {
+  /** Passes `visit` each pair that a row of the other side makes, and adds its key to `marks` if it matches. */
+  probe(row: unknown, visit: (pair: object) => void, marks: Marks | undefined): void {
     const { build, probe, pair } = this.join;
     const key: Key | null = probe.keyOf(row);
     const entry = key === null ? -1 : this.keys.find(key);
@@ -53,6 +64,7 @@ export class JoinTable {
       if (probe.isKept) visit(pair(undefined, probe.copy(row)));
       return;
     }
+    marks?.add(entry);
     const { rows } = this;
     let offset = this.ends[2 * entry];
     do {
@@ -62,7 +74,7 @@ export class JoinTable {
   }
 
   /** Like `probe`, for a mapper that only reads columns. It gets the probe row itself, and `lazyRow` for each match. */
-  probeLazily(row: unknown, visit: (pair: object) => void, lazyRow: object): void {
+  probeLazily(row: unknown, visit: (pair: object) => void, marks: Marks | undefined, lazyRow: object): void {
     const { probe, pair } = this.join;
     const key: Key | null = probe.keyOf(row);
     const entry = key === null ? -1 : this.keys.find(key);
@@ -70,6 +82,7 @@ export class JoinTable {
       if (probe.isKept) visit(pair(undefined, row));
       return;
     }
+    marks?.add(entry);
     const { match } = this;
     match.entry = entry;
     // With unique keys, a match that the mapper does not read costs no look at the rows.
@@ -87,6 +100,22 @@ export class JoinTable {
     const offset = match.offset === -1 ? this.ends[2 * match.entry] : match.offset;
     match.row = this.join.build.read(this.rows.readerAt(offset + LINK_BYTES));
     return match.row;
+  }
+
+  /** A pair for each row whose key is null or has no mark. */
+  *unmatched(marks: Marks): Generator<object> {
+    const { rows } = this;
+    const { build, pair } = this.join;
+    const pairAt = (offset: number): object => pair(build.read(rows.readerAt(offset + LINK_BYTES)), undefined);
+    for (let entry = 0; entry < this.keys.size; entry++) {
+      if (marks.has(entry)) continue;
+      let offset = this.ends[2 * entry];
+      do {
+        yield pairAt(offset);
+        offset = rows.view.getInt32(offset, true);
+      } while (offset !== 0);
+    }
+    for (const offset of this.keyless) yield pairAt(offset);
   }
 
   private grow(): void {

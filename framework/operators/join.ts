@@ -4,6 +4,7 @@ import type { JoinSide, JoinSpec } from '../api/operators.js';
 import { requireUnchanged } from '../input/file-stamp.js';
 import { scanFile } from '../input/read-records.js';
 import type { JobCode } from '../plan.js';
+import { markProgress } from '../progress-counter.js';
 import type { TaskContext } from '../task/context.js';
 import type { ShuffleOutput, TaskHost } from '../task/protocol.js';
 import { guarded } from '../task/reduce-input.js';
@@ -12,15 +13,22 @@ import { RunMaker } from '../task/run-maker.js';
 import type { Sides } from '../task/side-loader.js';
 import type { StepTask } from '../task/step-task.js';
 import { JoinTable } from './broadcast-join.js';
+import { Marks, passOn } from './join-marks.js';
 import { joinRowsOf, lazyRowOf } from './join-rows.js';
 import { joinPartition, rowSender } from './shuffle-join.js';
 import { BROADCAST_SIDE, type JoinPlan } from './stages.js';
+
+const UNMATCHED_BETWEEN_REPORTS = 64;
 
 type VisitPair = (pair: object) => void;
 
 export interface LoadedJoin {
   /** The map task of a broadcast join. */
-  probeSplit(work: StepTask, visit: VisitPair): Promise<void>;
+  probeSplit(work: StepTask, visit: VisitPair, marks?: Marks): Promise<void>;
+  /** What a join adds if it keeps its broadcast side. See join-marks.ts. */
+  newMarks(): Marks;
+  passOn: typeof passOn;
+  visitUnmatched(work: StepTask, visit: VisitPair, context: TaskContext): Promise<void>;
   /** The map and reduce tasks of a shuffled join. */
   sendRows(work: StepTask, context: TaskContext): Promise<ShuffleOutput>;
   joinPartition(work: StepTask, visit: VisitPair, context: TaskContext): Promise<void>;
@@ -60,12 +68,29 @@ export async function loadJoin(
   const canBeLazy = strategy === 'broadcast' && hasRows(probeSide.format) && (await sharesRows(probeSide));
   const lazyRow = canBeLazy && (await onlyReadsColumns(definition)) && lazyRowOf(buildSide, () => table.matchedRow());
   const probe = lazyRow
-    ? (row: unknown, visit: unknown): void => table.probeLazily(row, visit as VisitPair, lazyRow)
-    : (row: unknown, visit: unknown): void => table.probe(row, visit as VisitPair);
+    ? (row: unknown, visit: unknown, marks: unknown): void =>
+        table.probeLazily(row, visit as VisitPair, marks as Marks | undefined, lazyRow)
+    : (row: unknown, visit: unknown, marks: unknown): void =>
+        table.probe(row, visit as VisitPair, marks as Marks | undefined);
 
   return {
-    probeSplit: async ({ input }, visit) =>
-      input?.feed({ visit: probe, second: visit, sharesRows: await sharesRows(probeSide) }),
+    probeSplit: async ({ input }, visit, marks) =>
+      input?.feed({ visit: probe, second: visit, third: marks, sharesRows: await sharesRows(probeSide) }),
+    newMarks: () => new Marks(table.keyCount),
+    passOn,
+    async visitUnmatched(work, visit, context) {
+      const marks = new Marks(table.keyCount);
+      await marks.receive(work, context);
+      const guardedVisit = guarded<object, void>(visit, 'the joined rows', context);
+      let visited = 0;
+      for (const pair of table.unmatched(marks)) {
+        markProgress();
+        guardedVisit(pair);
+        if (++visited % UNMATCHED_BETWEEN_REPORTS > 0) continue;
+        context.heartbeat();
+        await context.settle();
+      }
+    },
     async sendRows(work, context) {
       const { input, partitions } = work;
       const runs = new RunMaker(work, context);

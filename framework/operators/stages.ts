@@ -29,6 +29,8 @@ export type Stage =
   /** The two halves of a shuffled join. The job's first mapper runs in the second. */
   | { readonly kind: 'join keys' }
   | { readonly kind: 'join'; readonly step: MapStep }
+  /** Follows the map stage of a join that keeps its broadcast side, and maps that side's unmatched rows. */
+  | { readonly kind: 'unmatched'; readonly step: MapStep }
   /** Finds the ranges of the sort that follows it. */
   | { readonly kind: 'spread'; readonly ordering: Ordering; readonly reducers: number | undefined };
 
@@ -39,12 +41,13 @@ export function operatorPlanOf({ operators }: { operators?: string }): OperatorP
   return operators ? JSON.parse(operators) : {};
 }
 
-export function stagesOf({ steps }: JobDefinition, plan: OperatorPlan): Stage[] {
+export function stagesOf({ steps, join }: JobDefinition, plan: OperatorPlan): Stage[] {
   return steps.flatMap((step, index): Stage[] => {
-    if (step.kind === 'map')
-      return plan.join?.strategy === 'shuffle'
-        ? [{ kind: 'join keys' }, { kind: 'join', step }]
-        : [{ kind: 'map', step }];
+    if (step.kind === 'map') {
+      if (plan.join?.strategy === 'shuffle') return [{ kind: 'join keys' }, { kind: 'join', step }];
+      const map: Stage = { kind: 'map', step };
+      return plan.join && join?.sides[plan.join.build].isKept ? [map, { kind: 'unmatched', step }] : [map];
+    }
     const own: Stage = { kind: 'reduce', step, ranges: plan.ranges?.[index] };
     if (step.operator?.kind !== 'sort' || own.ranges) return [own];
     return [{ kind: 'spread', ordering: step.operator, reducers: step.shuffle.reducers }, own];
@@ -55,6 +58,7 @@ export function stagesOf({ steps }: JobDefinition, plan: OperatorPlan): Stage[] 
 export function partitionsOf(job: JobDefinition, plan: OperatorPlan, reducers: number): number[] {
   return stagesOf(job, plan).flatMap((stage) => {
     if (stage.kind === 'reduce') return [stage.step.shuffle.reducers ?? reducers];
+    if (stage.kind === 'unmatched') return [((job.steps[1] as ReduceStep).shuffle.reducers ?? reducers) + 1];
     if (stage.kind === 'spread') return [stage.reducers ?? reducers];
     return stage.kind === 'join' ? [job.join?.reducers ?? reducers] : [];
   });

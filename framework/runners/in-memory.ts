@@ -72,6 +72,7 @@ export async function runInMemory(
           ...task,
           step,
           params,
+          partition: index,
           partitions: partitions.at(step) ?? 0,
           place: 0,
           bufferBytes: BUFFER_BYTES,

@@ -61,18 +61,20 @@ async function executeLocally(local: LocalTask, host: TaskHost): Promise<TaskOut
 
 async function runAssignment(local: LocalTask, instance: JobInstance, context: TaskContext): Promise<ShuffleOutput> {
   const { definition: job, sides, stages, plan } = instance;
-  const { code, split, step, partitions, outputFile } = local.assignment;
+  const { code, split, step, partition, partitions, outputFile } = local.assignment;
   const { partFormat } = code;
   const inferring = partFormat && (await import('./inferred-output.js'));
   if (inferring && step === stages.length) return inferring.writeInferredPart(local, partFormat, context);
-  const input = split && inputOf(split, local.inputOffset, { format: job.inputs[split.input.tag], sides }, context);
+  const input = split
+    ? inputOf(split, local.inputOffset, { format: job.inputs[split.input.tag], sides }, context)
+    : undefined;
   const openOutput =
     inferring && partitions > 0
       ? (): Sink => inferring.inferringSink(local, partFormat, context)
       : await partOpener(outputFile, partFormat, context);
   const place = placeOf(local.assignment, plan.partitions?.[step - 1]);
   const { params, taskTimeoutMs: timeoutMs } = code;
-  const work = { ...local, step, partitions, place, params, timeoutMs, input: input ?? undefined, openOutput };
+  const work = { ...local, step, partition, partitions, place, params, timeoutMs, input, openOutput };
   const output = await runStep(work, instance, context);
   requirePathsUnchanged(job.sides, code.sides);
   return output;

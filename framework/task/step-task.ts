@@ -20,6 +20,8 @@ export interface TaskInput {
 /** One task of a step, wherever its records come from and go to. */
 export interface StepTask extends OperatorTask {
   readonly step: number;
+  /** The partition that a reduce task reads. */
+  readonly partition: number;
   /** The job's parameters, as JSON. */
   readonly params: string;
   /** How long its async calls may make no progress. Default: no limit. */

@@ -9,6 +9,7 @@ import {
 } from '../api/definition.js';
 import type { OperatorSpec } from '../api/operators.js';
 import type { LoadedJoin } from '../operators/join.js';
+import type { Marks } from '../operators/join-marks.js';
 import type { Operator } from '../operators/operator.js';
 import type { RangeStart } from '../operators/ranges.js';
 import type { Stage } from '../operators/stages.js';
@@ -29,6 +30,8 @@ export async function runStep(work: StepTask, instance: JobInstance, context: Ta
   const stage = instance.stages[work.step];
   if (stage.kind === 'spread') return (await import('../operators/sort.js')).spreadOverRanges(work, context);
   if (stage.kind === 'join keys') return (instance.join as LoadedJoin).sendRows(work, context);
+  if (stage.kind === 'unmatched' && work.partition < work.partitions)
+    return (instance.join as LoadedJoin).passOn(work, work.partition, context);
   const params = JSON.parse(work.params);
   // A join's mapper reads a file under one plan and not under the other, and must not see the difference.
   const inputs = instance.join
@@ -38,9 +41,12 @@ export async function runStep(work: StepTask, instance: JobInstance, context: Ta
   const combinerTask = newTask();
 
   const { combiner } = stage.step;
-  const next = instance.stages.at(work.step + 1);
+  const marks = instance.stages.at(work.step + 1)?.kind === 'unmatched' ? instance.join?.newMarks() : undefined;
+  // A task that sends marks makes its other runs for the stage after the one that reads those.
+  const next = instance.stages.at(work.step + (marks ? 2 : 1));
+  const sending = marks ? { ...work, partitions: work.partitions - 1 } : work;
   const sink = next
-    ? await sinkBefore(next, work, combiner && combining(combiner, combinerTask), context)
+    ? await sinkBefore(next, sending, combiner && combining(combiner, combinerTask), context)
     : work.openOutput();
   const calls = await asyncCallsOf(stage.step, work, instance, context);
   context.calls = calls;
@@ -55,7 +61,7 @@ export async function runStep(work: StepTask, instance: JobInstance, context: Ta
       const chain = new Chain(stage.step, sink.emit, () => newTask(input?.file), calls);
       chains.push(chain);
       await chain.setup();
-      await feed(stage, input === work.input ? work : { ...work, input }, instance, chain, context, sink);
+      await feed(stage, input === work.input ? work : { ...work, input }, instance, chain, context, sink, marks);
       context.locate = noRecord;
       // With no hooks to wait for them, async calls go on across files.
       if (hasHooks || !calls) await chain.finish();
@@ -67,7 +73,7 @@ export async function runStep(work: StepTask, instance: JobInstance, context: Ta
     const output = sink.finish();
     calls?.commit();
     for (const chain of chains) chain.commit();
-    return output;
+    return marks ? marks.addTo(output, work, context) : output;
   } finally {
     calls?.close();
     for (const chain of chains) chain.close();
@@ -107,6 +113,7 @@ async function feed(
   chain: Chain,
   context: TaskContext,
   sink: Sink,
+  marks: Marks | undefined,
 ): Promise<void> {
   const { emit, task } = chain.first;
   const { input } = work;
@@ -128,11 +135,12 @@ async function feed(
   }
   const mapper = step.mappers[join || !input ? UNTAGGED : input.tag];
   // In a broadcast join, one record of the input may make several calls.
-  const isRepeatable = !join || kind === 'join';
+  const isRepeatable = !join || kind !== 'map';
   const visit = queue
     ? (record: unknown): void => queue.add({ invoke: mapper, record, emit, task, isRepeatable })
     : (record: unknown): void => requireSync(mapper(record, emit, task));
-  if (join) return kind === 'join' ? join.joinPartition(work, visit, context) : join.probeSplit(work, visit);
+  if (join && kind === 'unmatched') return join.visitUnmatched(work, visit, context);
+  if (join) return kind === 'join' ? join.joinPartition(work, visit, context) : join.probeSplit(work, visit, marks);
   return input?.feed(
     queue
       ? { visit, sharesRows: false, onlyQueues: true }

@@ -190,6 +190,54 @@ test.serial('each join equals its model under both plans, with hot keys and spil
   }
 });
 
+const KEPT_BROADCASTS = `const rows = table({ id: 'integer?', n: 'integer' });
+  const joined = job('j').join({ left: rows, right: rows }, { on: { left: 'id', right: 'id' }, keep: 'both' });
+  const lazy = joined.map(({ left, right }, emit) => emit(JSON.stringify([left ? { ...left } : null, right ? { ...right } : null]), 1));
+  const jobs = {
+    combined: lazy.combine((a, b) => a + b),
+    reduced: lazy.combine((a, b) => a + b).reduce((key, counts, emit) => emit(key, [...counts].reduce((a, b) => a + b)), { reducers: 1 }),
+    aggregated: joined.map(async ({ left, right }, emit) => emit(JSON.stringify([left ?? null, right ?? null]), 1), { concurrency: 4 })
+      .aggregate({ n: 'count' }).map(({ key, value }, emit) => emit(key, value.n)),
+  };
+  export default pipeline('p', (flow) => {
+    for (const output in jobs) flow.run(jobs[output], { inputs: { left: flow.input('left'), right: flow.input('right') }, output });
+  });`;
+
+test.serial('slow: a join that broadcasts a kept side equals its model', async (t) => {
+  const id = fc.option(fc.integer({ min: -20, max: 40 }), { freq: 8 });
+  const rows = fc.array(fc.record({ id, n: fc.nat(2) }, { noNullPrototype: true }), { maxLength: 80, size: 'max' });
+  const property = fc.asyncProperty(rows, rows, fc.integer({ min: 1, max: 3 }), async (left, right, reducers) => {
+    const files = { 'left.csv': csvOf(left), 'right.csv': csvOf(right) };
+    const { outputs, jobs } = await runCode(KEPT_BROADCASTS, files, { splitSize: 100, sortBuffer: '1K', reducers });
+    for (const { join } of jobs) t.is(join.strategy, 'broadcast');
+    for (const path of Object.values(outputs)) {
+      const joined = (await read(path).toArray()).flatMap(({ key, value }) => Array(value).fill(JSON.parse(key)));
+      t.deepEqual(asBag(joined), asBag(joinModel(left, right, 'both')));
+    }
+  });
+  const one = [{ id: 1, n: 0 }];
+  const examples = [
+    [[], [], 2],
+    [one, [], 2],
+    [one, one, 1],
+  ];
+  await fc.assert(property, { seed: 3, numRuns: 20, examples });
+});
+
+test.serial('a kept side is broadcast if the other is too large, with marks for many keys', async (t) => {
+  const code = `export default job('j').join({ few: jsonLines(), many: jsonLines() }, { on: { few: (n) => n, many: (n) => n }, keep: 'few' })
+    .map(({ few, many }, emit) => { if (many === undefined) emit(few, null); }).distinct();`;
+  const ids = Array.from({ length: 100_000 }, (_, n) => n);
+  const isIdle = (n) => n % 997 === 0 || (n >= 32_700 && n < 65_600);
+  const files = {
+    'few.txt': ids.join('\n'),
+    'many.gz': gzipSync(`${'-1\n'.repeat(600_000)}${ids.filter((n) => !isIdle(n)).join('\n')}`),
+  };
+  const { path, notes } = await runCode(code, files, { splitSize: '200K' });
+  t.deepEqual(notes, ['The join in "j" broadcasts "few".']);
+  t.is(`${(await read(path).toArray()).map(({ key }) => key).sort((a, b) => a - b)}`, `${ids.filter(isIdle)}`);
+});
+
 test("a join's rows are decoded lazily only for a mapper that cannot keep or change them", (t) => {
   for (const reads of [
     ({ a, b: { n } }, emit) => emit(a?.n ?? n, a && { ...a }),

@@ -398,6 +398,34 @@ for (const [plan, keep, note] of [
   );
 }
 
+onEveryRunner(
+  'operators: a join that broadcasts a kept side maps each unmatched row once, though tasks fail',
+  `import { existsSync, writeFileSync } from 'node:fs';
+  export default job('idle').params({ flag: '' })
+    .join({ orders: table({ id: 'integer', customer: 'integer?' }), customers: table({ id: 'integer?', name: 'string' }) },
+      { on: { orders: 'customer', customers: 'id' }, keep: 'both' })
+    .map(({ orders, customers }, emit, task) => {
+      const flag = task.params.flag + (orders?.id ?? customers.name);
+      if (/-(3999|nobody)$/.test(flag) && !existsSync(flag)) {
+        writeFileSync(flag, '');
+        throw new Error('once');
+      }
+      emit(customers?.name ?? '', orders ? 1 : 0);
+    })
+    .aggregate({ rows: 'count', orders: 'sum' });`,
+  { orders: tsv(['id', 'customer'], ...ORDERS), customers: tsv(['id', 'name'], ...CUSTOMERS) },
+  async (t, { fail: call, out }) => {
+    const { stderr } = await call(`--input orders=orders customers=customers --param flag=${out}- ${SMALL_TASKS}`);
+    t.true(stderr.includes('The join in "idle" broadcasts "customers".'), stderr);
+    const counts = CUSTOMERS.map(([id, name]) => [name, ORDERS.filter(([, of]) => id !== null && of === id).length]);
+    counts.push(['', ORDERS.filter(([, customer]) => customer === null || customer >= 200).length]);
+    const expected = counts.map(([name, orders]) => [name, { rows: orders || 1, orders }]);
+    t.deepEqual(sortedText(recordsOf(out)), sortedText(expected));
+    t.true(existsSync(`${out}-3999`) && existsSync(`${out}-nobody`));
+    expectSameParts(t, 'kept', out);
+  },
+);
+
 // The planner cannot run a mapper that uses an outer variable.
 for (const [sampler, modulus, steps] of [
   ['planner', '1000', 2],
