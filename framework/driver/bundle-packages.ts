@@ -75,6 +75,10 @@ function inspect(name: string, folder: string): InstalledPackage {
 export class PackageIndex {
   private readonly byFolder = new Map<string, InstalledPackage>();
 
+  get hasNative(): boolean {
+    return [...this.byFolder.values()].some(({ isNative }) => isNative);
+  }
+
   /** The package that a bare specifier names, for a file in the folder `from`. */
   named(specifier: string, from: string): InstalledPackage | undefined {
     const name = packageNameOf(specifier);

@@ -11,7 +11,7 @@ import type { Bundle } from '../runners/runner.js';
 import { EXPORTS_NAME, PACKAGES_NAME } from '../task/load-bundle.js';
 import { PackageIndex } from './bundle-packages.js';
 import { outsideImports, ownLocations } from './bundle-plugins.js';
-import { packageStubs } from './bundle-stubs.js';
+import { packageStubs, type StubMode } from './bundle-stubs.js';
 
 const DEFINITIONS = fileURLToPath(new URL('../api/definition.js', import.meta.url));
 const OPTIONS = fileURLToPath(new URL('../api/options.js', import.meta.url));
@@ -32,9 +32,7 @@ export async function bundleProgram(file: string, folder: string): Promise<Bundl
   const entry = resolve(file);
   if (!(await stat(entry).catch(() => undefined))?.isFile())
     throw new TroupeError('usage', `${file}: no such job file`);
-  let { code, inputs } = await compile(entry, false);
-  // A large package such as jsdom can still be used where the workers have it installed.
-  if (code.length > MAX_BUNDLE_BYTES) ({ code, inputs } = await compile(entry, true));
+  const { code, inputs } = await compileMost(entry);
   if (code.length > MAX_BUNDLE_BYTES) {
     throw new TroupeError(
       'usage',
@@ -49,9 +47,26 @@ export async function bundleProgram(file: string, folder: string): Promise<Bundl
   return { id, path, modules: modules.filter(existsSync) };
 }
 
-async function compile(entry: string, leavesPackagesOut: boolean): Promise<{ code: Uint8Array; inputs: string[] }> {
-  const { build, stop } = startBundler();
+interface Compiled {
+  readonly code: Uint8Array;
+  readonly inputs: string[];
+}
+
+/** Bundles as much of the job's packages as compiles and fits. The workers need the rest installed. */
+async function compileMost(entry: string): Promise<Compiled> {
   const packages = new PackageIndex();
+  let compiled = await compile(entry, packages, 'with-fallback').catch((error) => {
+    // An addon's loader may import what no bundler can, such as its build tools.
+    if (!packages.hasNative) throw error;
+    return undefined;
+  });
+  if (compiled === undefined || (compiled.code.length > MAX_BUNDLE_BYTES && packages.hasNative))
+    compiled = await compile(entry, packages, 'native');
+  return compiled.code.length > MAX_BUNDLE_BYTES ? compile(entry, packages, 'all') : compiled;
+}
+
+async function compile(entry: string, packages: PackageIndex, mode: StubMode): Promise<Compiled> {
+  const { build, stop } = startBundler();
   building++;
   const { outputFiles, metafile } = await build({
     stdin: {
@@ -74,7 +89,7 @@ async function compile(entry: string, leavesPackagesOut: boolean): Promise<{ cod
     logLevel: 'silent',
     banner: { js: `export default async function (require, ${EXPORTS_NAME}, ${PACKAGES_NAME}) {` },
     footer: { js: '}' },
-    plugins: [outsideImports, packageStubs(packages, leavesPackagesOut), ownLocations(packages)],
+    plugins: [outsideImports, packageStubs(packages, mode), ownLocations(packages)],
   })
     .catch((error: Error) => {
       throw 'errors' in error ? compileError(error as BuildFailure) : error;

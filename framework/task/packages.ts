@@ -46,23 +46,29 @@ export class Packages {
   /** `troupe` resolves from Troupe's own installation. */
   constructor(private readonly troupe: NodeJS.Require) {}
 
-  /** Loads a file of a package that is not bundled. */
-  require(ref: PackageRef, file: string): unknown {
-    const path = this.installed(ref, file);
+  /** Loads a file of an installed package, or else the package's bundled JavaScript, which `fallback` runs. */
+  require(ref: PackageRef, file: string, fallback?: () => unknown): unknown {
+    const key = join(ref.folder, file);
+    if (this.imported.has(key)) return this.imported.get(key);
     try {
-      return this.imported.get(path) ?? this.troupe(path);
-    } catch (error) {
-      throw unloadable(ref, path, error);
+      return this.requireInstalled(ref, file);
+    } catch (failure) {
+      if (fallback === undefined) throw failure;
+      try {
+        return this.fellBack(ref, fallback());
+      } catch {
+        throw failure;
+      }
     }
   }
 
-  /** Loads an ES module, which may use top-level `await`, for a later `require`. */
-  async import(ref: PackageRef, file: string): Promise<void> {
-    const path = this.installed(ref, file);
-    const namespace = await import(pathToFileURL(path).href).catch((error) => {
-      throw unloadable(ref, path, error);
+  /** The same for an ES module, which may use top-level `await`. A later `require` returns it. */
+  async import(ref: PackageRef, file: string, fallback?: () => Promise<unknown>): Promise<void> {
+    const namespace = await this.importInstalled(ref, file).catch(async (failure) => {
+      if (fallback === undefined) throw failure;
+      return this.fellBack(ref, await fallback().catch(() => Promise.reject(failure)));
     });
-    this.imported.set(path, namespace);
+    this.imported.set(join(ref.folder, file), namespace);
   }
 
   /** Where a bundled file of a package is installed. Without the package it is nowhere, as the job may not need it. */
@@ -98,6 +104,28 @@ export class Packages {
     if (this.missing.size === 0 || (error instanceof Error && missingPackageBehind(error))) return error;
     const problems = [...this.missing.values()].join('; ');
     return new MissingPackageError(`the job does not load (${messageOf(error).split('\n')[0]}), and ${problems}`);
+  }
+
+  private requireInstalled(ref: PackageRef, file: string): unknown {
+    const path = this.installed(ref, file);
+    try {
+      return this.troupe(path);
+    } catch (error) {
+      throw unloadable(ref, path, error);
+    }
+  }
+
+  private async importInstalled(ref: PackageRef, file: string): Promise<unknown> {
+    const path = this.installed(ref, file);
+    return import(pathToFileURL(path).href).catch((error) => {
+      throw unloadable(ref, path, error);
+    });
+  }
+
+  /** Warns that the package is missing, as its code may still ask for its addon later. */
+  private fellBack(ref: PackageRef, exports: unknown): unknown {
+    this.locate(ref, '', true);
+    return exports;
   }
 
   private installed(ref: PackageRef, file: string): string {

@@ -36,6 +36,39 @@ const PACKAGES = {
     },
   ),
   ...packageOf(
+    'fallback',
+    {},
+    {
+      'index.js': `try { exports.kind = typeof require(require('path').join(__dirname, 'addon.node')).db_open; }
+      catch { exports.kind = require('./plain.js'); }`,
+      'plain.js': "module.exports = 'plain';",
+    },
+  ),
+  ...packageOf(
+    'esm-fallback',
+    { type: 'module' },
+    {
+      'index.js': `import { createRequire } from 'node:module';
+      export let kind = await Promise.resolve('plain');
+      try { kind = typeof createRequire(import.meta.url)('./addon.node').db_open; } catch {}
+      export default kind;`,
+    },
+  ),
+  ...packageOf(
+    'conditional',
+    { exports: { '.': { 'node-addons': './fast.js', default: './plain.js' }, './lazy': './lazy.js' } },
+    {
+      'fast.js': "module.exports = typeof require('./addon.node').db_open;",
+      'plain.js': "module.exports = 'plain';",
+      'lazy.js': "exports.open = () => require('./addon.node'); exports.here = typeof __dirname;",
+    },
+  ),
+  ...packageOf(
+    'unbundlable',
+    {},
+    { 'index.js': "exports.kind = typeof require('./addon.node').db_open; exports.build = () => require('absent');" },
+  ),
+  ...packageOf(
     'words',
     {},
     {
@@ -63,8 +96,8 @@ function projectWith(imports, value) {
     'job.mjs': `import { job } from 'troupe'; ${imports}
       export default job('uses').lines().map((line, emit) => emit(line, ${value}));`,
   });
-  for (const folder of ['.', 'node_modules/native', 'node_modules/@made/esm'])
-    cpSync(ADDON, join(cwd, folder, 'addon.node'));
+  for (const name of ['..', 'native', '@made/esm', 'fallback', 'esm-fallback', 'conditional', 'unbundlable'])
+    cpSync(ADDON, join(cwd, 'node_modules', name, 'addon.node'));
   return cwd;
 }
 
@@ -96,6 +129,31 @@ for (const runner of ['inline', 'local']) {
     t.deepEqual(recordsOf(cwd, 'out'), [['a', [...ALL_VALUES, 'function']]]);
   });
 }
+
+const FALLBACKS = [
+  `import { kind } from 'fallback'; import esm, { kind as named } from 'esm-fallback';
+  import conditional from 'conditional'; import { here } from 'conditional/lazy';`,
+  '[kind, esm, named, conditional, here]',
+];
+
+test('a package with a fallback uses its addon where it is installed', async (t) => {
+  const cwd = projectWith(...FALLBACKS);
+  await json(['run', ...RUN], { cwd });
+  t.deepEqual(recordsOf(cwd, 'out'), [['a', ['function', 'function', 'function', 'function', 'string']]]);
+});
+
+test.serial('a package that works without its addon runs on a worker that lacks it', async (t) => {
+  const cwd = projectWith(...FALLBACKS);
+  const { stderr } = await runAfter(t, cwd, moveAway(cwd));
+  t.regex(stderr, /the package fallback 1\.0\.0 is not installed.*Its code is bundled/);
+  t.deepEqual(recordsOf(cwd, 'out'), [['a', ['plain', 'plain', 'plain', 'plain', 'string']]]);
+});
+
+test('an addon whose JavaScript cannot be bundled is used where it is installed', async (t) => {
+  const cwd = projectWith("import { kind } from 'unbundlable';", 'kind');
+  await json(['run', ...RUN], { cwd });
+  t.deepEqual(recordsOf(cwd, 'out'), [['a', 'function']]);
+});
 
 test('slow: a package that is too large to bundle is used where it is installed', async (t) => {
   const cwd = projectWith("import { text } from 'eager';", 'text.length');
