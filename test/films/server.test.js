@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { Validator } from '@seriousme/openapi-schema-validator';
@@ -36,8 +36,21 @@ async function ownServer(t, flags) {
   copyFileSync(join(small, 'index.troupe'), join(index, 'index.troupe'));
   const own = await startServer(index, flags);
   t.teardown(() => own.stop());
-  const searcher = () => Number(execFileSync('pgrep', ['-n', '-P', String(own.pid)]));
-  return { ...own, file: join(index, 'index.troupe'), searcher };
+  const searcher = (lane = 'search') => Number(execFileSync('pgrep', ['-n', '-P', String(own.pid), '-f', ` ${lane}$`]));
+  const lose = async (lane) => {
+    const pid = searcher(lane);
+    process.kill(pid, 'SIGKILL');
+    await until(() => !isRunning(pid));
+  };
+  return { ...own, file: join(index, 'index.troupe'), searcher, lose };
+}
+
+/** Suspends the searcher, and sends searches until one is refused. */
+async function fillSearchQueue(own) {
+  process.kill(own.searcher(), 'SIGSTOP');
+  const answers = Array.from({ length: 102 }, () => own.ask('api/cast', QUERY));
+  await Promise.race(answers);
+  return answers;
 }
 
 test('the API answers a query as the command does, also to many at once', async (t) => {
@@ -165,7 +178,7 @@ test('an index recommends what the job does', async (t) => {
 test('slow: a new index is taken up, and one that is damaged or missing leaves the old one answering', async (t) => {
   const own = await ownServer(t);
   const about = async () => (await own.ask('api/index')).body;
-  const [first, before] = [own.searcher(), await about()];
+  const [first, before] = [[own.searcher(), own.searcher('look-up')], await about()];
   writeFileSync(`${own.file}.new`, 'half an index');
   renameSync(`${own.file}.new`, own.file);
   t.deepEqual(await about(), before);
@@ -176,7 +189,55 @@ test('slow: a new index is taken up, and one that is damaged or missing leaves t
   copyFileSync(join(ROOT, 'test/stored/index-1-tfidf/index.troupe'), own.file);
   t.like(await about(), { recommender: null, scorings: ['classic'] });
   t.regex((await own.ask('api/recommend')).body.error, /run `troupe build` again/);
-  await until(() => !isRunning(first));
+  await until(() => !first.some(isRunning));
+});
+
+/** The first answer that is not about the loss of a searcher, which the server may not have noticed yet. */
+const answerAfterLoss = (own, ...request) =>
+  until(async () => {
+    const answer = await own.ask(...request);
+    return !/stopped; try again/.test(answer.body.error) && answer;
+  });
+
+test('slow: searchers that are lost after a damaged index arrived are replaced from the earlier one', async (t) => {
+  const own = await ownServer(t);
+  const answers = () =>
+    Promise.all([answerAfterLoss(own, 'api/cast', QUERY), answerAfterLoss(own, 'api/people?q=sel')]);
+  const before = await answers();
+  // Its directory is sound, so only a searcher finds the damage.
+  writeFileSync(`${own.file}.new`, readFileSync(own.file).fill(0xff, 12, 400));
+  renameSync(`${own.file}.new`, own.file);
+  t.deepEqual(await answers(), before);
+  await own.said(/earlier index goes on answering: .* fails its checksum/);
+  await Promise.all(['search', 'look-up'].map(own.lose));
+  t.deepEqual(await answers(), before);
+});
+
+test('slow: an index that is overwritten in place gives 503 with the cause, until it is whole again', async (t) => {
+  const own = await ownServer(t);
+  writeFileSync(own.file, 'half an index');
+  const unread = await own.ask('api/recommend');
+  await own.lose('search');
+  const lost = await answerAfterLoss(own, 'api/cast', QUERY);
+  t.deepEqual([unread.status, lost.status], [503, 503]);
+  t.regex(unread.body.error, /index\.troupe: the index is damaged/);
+  t.regex(lost.body.error, /no index to answer from: .* is damaged .*run `troupe build` again/);
+  await own.said(/POST \/api\/cast: the server has no index/);
+  copyFileSync(join(small, 'index.troupe'), own.file);
+  t.is((await own.ask('api/cast', QUERY)).status, 200);
+});
+
+test('slow: a search that is waiting when a new index arrives is still answered', async (t) => {
+  const own = await ownServer(t, ['--timeout', 1000]);
+  const searcher = own.searcher();
+  const answers = await fillSearchQueue(own);
+  copyFileSync(own.file, `${own.file}.new`);
+  renameSync(`${own.file}.new`, own.file);
+  await own.ask('api/index');
+  await own.said(/rebuilt index answers/);
+  process.kill(searcher, 'SIGCONT');
+  t.is((await Promise.all(answers)).filter(({ status }) => status === 200).length, 101);
+  await until(() => !isRunning(searcher));
 });
 
 test('slow: a search that hangs is stopped, a searcher that dies is replaced, and none outlives the server', async (t) => {
@@ -190,18 +251,19 @@ test('slow: a search that hangs is stopped, a searcher that dies is replaced, an
   await answers();
   process.kill(own.searcher(), 'SIGKILL');
   await answers();
-  const last = own.searcher();
+  const last = [own.searcher(), own.searcher('look-up')];
   await own.stop('SIGKILL');
-  await until(() => !isRunning(last));
+  await until(() => !last.some(isRunning));
 });
 
-test('only so many requests wait, and the page is served meanwhile', async (t) => {
+test('only so many searches wait, and the page and the look-ups are served meanwhile', async (t) => {
   const own = await ownServer(t, ['--timeout', 1000]);
   const searcher = own.searcher();
-  process.kill(searcher, 'SIGSTOP');
-  const answers = Array.from({ length: 102 }, () => own.ask('api/index'));
+  const answers = await fillSearchQueue(own);
   t.deepEqual(await Promise.race(answers), { status: 503, body: { error: 'the server is busy; try again shortly' } });
-  t.is((await own.send('')).status, 200);
+  const quick = ['', 'api/index', 'api/people?q=sel', 'api/directors?q=sel', 'api/films?q=cafe', 'api/story?film=tt1'];
+  for (const path of [...quick, 'api/recommend']) t.is((await own.send(path)).status, 200);
+  t.is((await own.send('api/ties', { actors: ['nm1', 'nm2'] })).status, 200);
   process.kill(searcher, 'SIGCONT');
   t.true((await Promise.all(answers)).filter(({ status }) => status === 200).length >= 100);
 });

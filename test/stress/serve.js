@@ -12,6 +12,11 @@ const [index, seconds = 60] = process.argv.slice(2);
 const STRETCHES = 6;
 /** Of the peak in the last third over that in the one before. The first third loads the index's parts. */
 const MOST_GROWTH = 1.1;
+const LOOK_UPS = ['people', 'directors', 'films'];
+/** The limit on the median time of a name look-up. */
+const MOST_LOOK_UP_MS = 50;
+
+const percentile = (all, share) => all.toSorted((a, b) => a - b)[Math.ceil(share * all.length) - 1];
 
 const server = start(['serve', '--index', index, '--listen', '127.0.0.1:0'], {
   env: { TROUPE_CACHE: process.env.TROUPE_CACHE },
@@ -48,6 +53,7 @@ async function visit(random) {
   await ask('ties', { actors: casts[0].actors }, 'POST');
   const { id, name } = random.pick(ranked[0].candidates);
   await ask('people', { q: name.slice(0, 5) });
+  if (random.chance(0.3)) await ask('directors', { q: name.slice(0, 3) });
   await ask('cast', { ...query, roles: roles.with(0, { actor: id }) }, 'POST');
   if (about.recommender && random.chance(0.3)) await ask('recommend', { genre: own[0].name });
   if (random.chance(0.8)) return;
@@ -70,8 +76,10 @@ const answered = Object.entries(times).map(([route, all]) => ({
   route,
   answers: all.length,
   'median ms': Math.round(median(all)),
+  '95% within ms': Math.round(percentile(all, 0.95)),
   'longest ms': Math.round(Math.max(...all)),
 }));
+const lookUps = LOOK_UPS.flatMap((route) => times[route] ?? []);
 running = false;
 await Promise.all(clients);
 await server.stop();
@@ -81,5 +89,8 @@ console.table(answered);
 console.log(
   `${about.plots} plots. Peak MiB in each ${seconds / STRETCHES} s: ${peaks.join(', ')}. ${errors.length} errors.`,
 );
+console.log(
+  `${lookUps.length} name look-ups: median ${Math.round(median(lookUps))} ms, 95% within ${Math.round(percentile(lookUps, 0.95))} ms.`,
+);
 for (const error of new Set(errors)) console.log(error);
-if (errors.length > 0 || !(growth <= MOST_GROWTH)) process.exitCode = 1;
+if (errors.length > 0 || !(growth <= MOST_GROWTH) || !(median(lookUps) < MOST_LOOK_UP_MS)) process.exitCode = 1;

@@ -5,9 +5,10 @@ import { templateOf } from '../../casting/film-template.js';
 import { finderOf, type Kind } from '../../casting/names/directories.js';
 import { parseQuery, type Scoring } from '../../casting/query.js';
 import { NoCast } from '../../casting/ranking/ranking.js';
-import { CastingIndex } from '../../index/casting-index.js';
+import type { CastingIndex } from '../../index/casting-index.js';
 import { winsOverClassic } from '../../index/learned-model.js';
-import type { Limits, ParsedInput, RouteName, RouteOutput } from './routes.js';
+import { openHeldIndex } from './held-index.js';
+import type { LaneName, Limits, ParsedInput, RouteName, RouteOutput } from './routes.js';
 import { shortlistOf } from './shortlist.js';
 
 export interface AnswerOptions {
@@ -29,18 +30,32 @@ function scoringsOf({ meta: { learned } }: CastingIndex): Scoring[] {
 }
 
 /** Runs a dummy query. That loads the model and most of the index, so problems with either show at startup. */
-async function warmUp(caster: Caster): Promise<void> {
+async function warmUpSearch(caster: Caster): Promise<void> {
   const genres = caster.index.meta.genres.slice(0, 1);
   await caster.cast(parseQuery({ plot: 'A story.', genres, roles: [{}, {}] })).catch((error) => {
     if (!(error instanceof NoCast)) throw error;
   });
 }
 
-/** Opens an index and returns a handler for each route. */
-export async function createHandlers(options: AnswerOptions, say: (line: string) => void): Promise<Handlers> {
-  const index = new CastingIndex(options.index);
+/** A finder normalises all its names on first use, which the first person to type should not wait for. */
+function warmUpLookUps(index: CastingIndex): void {
+  const kinds: Kind[] = index.hasDetails ? ['person', 'director', 'film'] : ['person'];
+  for (const kind of kinds) finderOf(index, kind).suggest('an');
+}
+
+/**
+ * Opens an index and returns a handler for each route. Sections are read on first use, so a process holds only those
+ * that the routes of its lane need.
+ */
+export async function createHandlers(
+  options: AnswerOptions,
+  lane: LaneName,
+  say: (line: string) => void,
+): Promise<Handlers> {
+  const index = openHeldIndex(options.index);
   const caster = new Caster(index, { model: options.model, say });
-  await warmUp(caster);
+  if (lane === 'search') await warmUpSearch(caster);
+  else warmUpLookUps(index);
   const finder = (kind: Kind): ReturnType<typeof finderOf> => {
     if (kind !== 'person') index.requireDetails();
     return finderOf(index, kind);

@@ -5,7 +5,7 @@ import { RECOMMEND_DEFAULTS } from '../../analyses/recommend/query.js';
 import { querySchema } from '../../casting/query.js';
 import * as answers from './schemas.js';
 
-/** Stricter than the command line's limits, because requests are answered one at a time. */
+/** Stricter than the command line's limits, because searches are answered one at a time. */
 export const FIXED_LIMITS = { bodyBytes: 64 * KIB, roles: 20, top: 100, exclude: 200, waiting: 100 };
 
 export type Limits = RouteOutput<'about'>['limits'];
@@ -96,3 +96,10 @@ export type RouteName = keyof typeof ROUTES;
 export type RouteInput<Name extends RouteName> = z.input<(typeof ROUTES)[Name]['input']>;
 export type ParsedInput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]['input']>;
 export type RouteOutput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]['output']>;
+
+/** Searches and quick look-ups have a queue and a process each, so that a look-up never waits for a search. */
+export type LaneName = 'search' | 'look-up';
+
+export function laneOf(route: RouteName): LaneName {
+  return route === 'cast' || route === 'shortlist' ? 'search' : 'look-up';
+}

@@ -2,8 +2,10 @@
 import { isTroupeError, messageOf } from '../../../framework/errors.js';
 import { NoCast } from '../../casting/ranking/ranking.js';
 import { type AnswerOptions, createHandlers, type Handlers } from './handlers.js';
+import type { LaneName } from './routes.js';
 import type { SearcherMessage, SearchRequest } from './searcher.js';
 
+const lane = process.argv[2] as LaneName;
 let answers: Handlers;
 
 function send(message: SearcherMessage): void {
@@ -12,7 +14,10 @@ function send(message: SearcherMessage): void {
 
 function httpStatusOf(error: unknown): number {
   if (error instanceof NoCast) return 422;
-  return isTroupeError(error) && error.code === 'usage' ? 400 : 500;
+  if (!isTroupeError(error)) return 500;
+  // Sections of the index are read on first use, so damage can come to light at any time.
+  if (error.code === 'data') return 503;
+  return error.code === 'usage' ? 400 : 500;
 }
 
 /** The first message says which index to open. */
@@ -21,14 +26,17 @@ async function bodyFor(message: AnswerOptions | SearchRequest): Promise<string> 
     const answer = await answers[message.route](message.question as never);
     return typeof answer === 'string' ? answer : JSON.stringify(answer);
   }
-  answers = await createHandlers(message, (line) => send({ line }));
+  answers = await createHandlers(message, lane, (line) => send({ line }));
   return '';
 }
 
 process.on('message', (message: AnswerOptions | SearchRequest) =>
   bodyFor(message).then(
     (body) => send({ status: 200, body }),
-    (error) => send({ status: httpStatusOf(error), body: messageOf(error) }),
+    (error) => {
+      const status = httpStatusOf(error);
+      send({ status, body: messageOf(error), isFault: status >= 500 });
+    },
   ),
 );
 process.on('disconnect', () => process.exit());

@@ -48,8 +48,8 @@ function addRoute(app: FastifyInstance, name: RouteName, live: LiveIndex, say: (
     url: path,
     async handler(request, reply) {
       const question = parseWith(input, method === 'GET' ? request.query : request.body, 'query');
-      const { status, body } = await live.ask({ route: name, question }, () => !request.socket.destroyed);
-      if (status === 500) say(`${method} ${path}: ${body}`);
+      const { status, body, isFault } = await live.ask({ route: name, question }, () => !request.socket.destroyed);
+      if (isFault) say(`${method} ${path}: ${body}`);
       if (status === 503) reply.header('retry-after', 1);
       if (status !== 200) return refuse(reply, status, body);
       if (csvFile) reply.header('content-disposition', `attachment; filename="${csvFile}"`);
