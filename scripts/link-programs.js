@@ -1,46 +1,71 @@
 // Joins the modules of the command and of the task process into a few files, as Node takes about a millisecond to load
 // each. Rollup does this and not esbuild, which turns every top-level `const` into a `var` that V8 cannot fold.
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { rollup } from 'rollup';
 
 const OWN_ENTRIES = { troupe: 'dist/framework/index.js', 'troupe/run': 'dist/run/index.js' };
+/** The one library that is linked in: it has some thirty modules, of which we use a few. */
+const HYPARQUET = /^hyparquet(\/|$)/;
 const COMMAND_IMPORT = /import\(`\.\/commands\/\$\{name\}\.js`\)/;
 
-const plugin = {
-  name: 'troupe',
-  resolveId(source) {
-    if (source in OWN_ENTRIES) return resolve(OWN_ENTRIES[source]);
-    return /^(\.|\/|dist\/)/.test(source) ? null : false;
-  },
-  transform(code) {
-    if (!COMMAND_IMPORT.test(code)) return null;
-    const commands = readdirSync('dist/cli/commands').filter((name) => name.endsWith('.js'));
-    const loaders = commands.map((name) => `'${name.slice(0, -3)}': () => import('./commands/${name}')`);
-    return code.replace(COMMAND_IMPORT, `({ ${loaders} })[name]()`);
-  },
-  /** A module keeps its own URL, so that it finds the files beside it. */
-  resolveImportMeta(property, { chunkId, moduleId }) {
-    if (property !== 'url') throw new Error(`${moduleId} uses import.meta other than for its url`);
-    return `new URL('./${relative(dirname(resolve('dist', chunkId)), moduleId)}', import.meta.url).href`;
-  },
-};
+/** `run` is linked alone too. Among the other commands, its code is cut into forty files that they share. */
+const MAIN = `#!/usr/bin/env node
+import(process.argv[2] === 'run' ? './linked/run/main.js' : './linked/all/main.js');
+`;
 
-/** Replaces a program's main module. The modules that it imports stay where they are, for other users. */
-async function link(main) {
+function pluginFor(commands) {
+  return {
+    name: 'troupe',
+    resolveId(source) {
+      if (source in OWN_ENTRIES) return resolve(OWN_ENTRIES[source]);
+      if (HYPARQUET.test(source)) return fileURLToPath(import.meta.resolve(source));
+      return /^(\.|\/|dist\/)/.test(source) ? null : false;
+    },
+    transform(code, id) {
+      if (relative('.', id).split('/')[0] !== 'dist') return { moduleSideEffects: false };
+      const loaders = commands.map((name) => `'${name}': () => import('./commands/${name}.js')`);
+      return { code: code.replace(COMMAND_IMPORT, `({ ${loaders} })[name]()`), moduleSideEffects: 'no-treeshake' };
+    },
+    /** A module keeps its own URL, so that it finds the files beside it. */
+    resolveImportMeta(property, { chunkId, moduleId }) {
+      if (property !== 'url') throw new Error(`${moduleId} uses import.meta other than for its url`);
+      return `new URL('./${relative(dirname(resolve('dist', chunkId)), moduleId)}', import.meta.url).href`;
+    },
+  };
+}
+
+function banner({ moduleIds }) {
+  if (!moduleIds.some((id) => id.includes('node_modules/hyparquet/'))) return '';
+  return `/* This file includes parts of hyparquet.\n\n${readFileSync('node_modules/hyparquet/LICENSE', 'utf8')}*/`;
+}
+
+/** Writes a program as `entry` and other files in `folder`. Its modules stay where they are, for other users. */
+async function link(main, { entry, folder, commands = [] }) {
   const program = await rollup({
     input: join('dist', main),
-    plugins: [plugin],
-    treeshake: false,
+    plugins: [pluginFor(commands)],
     preserveEntrySignatures: false,
-    onwarn: ({ message }) => {
-      throw new Error(message);
+    onwarn: ({ message, code, ids }) => {
+      if (code !== 'CIRCULAR_DEPENDENCY' || !ids[0].includes('node_modules')) throw new Error(message);
     },
   });
-  await program.write({ dir: 'dist', entryFileNames: main, chunkFileNames: join(dirname(main), 'linked/[name].js') });
+  await program.write({ dir: 'dist', entryFileNames: entry, chunkFileNames: join(folder, '[name].js'), banner });
   await program.close();
 }
 
+function linkCommands(name, commands) {
+  return link('cli/main.js', { entry: `cli/linked/${name}/main.js`, folder: `cli/linked/${name}`, commands });
+}
+
 export async function linkPrograms() {
-  await Promise.all([link('cli/main.js'), link('framework/worker/task-process.js')]);
+  const commands = readdirSync('dist/cli/commands').flatMap((name) => /^(.*)\.js$/.exec(name)?.[1] ?? []);
+  const task = 'framework/worker/task-process.js';
+  await Promise.all([
+    linkCommands('all', commands),
+    linkCommands('run', ['run']),
+    link(task, { entry: task, folder: 'framework/worker/linked' }),
+  ]);
+  writeFileSync('dist/cli/main.js', MAIN);
 }

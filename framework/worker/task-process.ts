@@ -3,9 +3,7 @@
 
 import { readSync, writeSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
 import { systemCodeOf } from '../errors.js';
-import { progressCounter } from '../progress-counter.js';
 import { onEmptyLoop, setProcessOwner, stuckHook } from '../task/event-loop.js';
 import { executeTask } from '../task/executor.js';
 import { failureFrom } from '../task/failure.js';
@@ -13,6 +11,7 @@ import { mayHoldOutsideModules } from '../task/load-bundle.js';
 import type { LocalTask, TaskHost } from '../task/protocol.js';
 import { CHANNEL_FD, type FromTask, frameHead, NO_BODY, PREFIX_BYTES, type ToTask } from './frames.js';
 import { collectGarbageNear } from './process-memory.js';
+import { startWatchdog } from './watchdog.js';
 
 const BLOCKS_PER_MEMORY_CHECK = 16;
 
@@ -99,7 +98,7 @@ function failAndExit(error: unknown): void {
 process.on('uncaughtException', failAndExit);
 onEmptyLoop(() => failAndExit(stuckHook()));
 setProcessOwner('tasks');
-new Worker(new URL('./watchdog.js', import.meta.url), { workerData: progressCounter }).unref();
+startWatchdog();
 
 async function serve(): Promise<never> {
   const clean = globalState();

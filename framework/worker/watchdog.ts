@@ -1,18 +1,27 @@
 // A thread in each task process, which keeps running when job code blocks the main thread. It sends the progress
 // counter to the worker at intervals. If the worker has gone, it kills the process and its children.
-import { writeSync } from 'node:fs';
-import { workerData } from 'node:worker_threads';
+import { Worker } from 'node:worker_threads';
+import { progressCounter } from '../progress-counter.js';
 import { WATCHDOG_FD, WATCHDOG_INTERVAL_MS } from './frames.js';
 
-const progressCounter: Int32Array = workerData;
-const never = new Int32Array(new SharedArrayBuffer(4));
-
-for (;;) {
-  Atomics.wait(never, 0, 0, WATCHDOG_INTERVAL_MS);
-  try {
-    // On Linux the worker reads the memory itself, and more often.
-    writeSync(WATCHDOG_FD, `${progressCounter[0]} ${process.platform === 'linux' ? 0 : process.memoryUsage.rss()}\n`);
-  } catch {
-    process.kill(-process.pid, 'SIGKILL');
+/** The thread gets this function's source, so it may use nothing else of this module. */
+function watch(fd: number, intervalMs: number): void {
+  const { writeSync } = process.getBuiltinModule('node:fs');
+  const counter: Int32Array = process.getBuiltinModule('node:worker_threads').workerData;
+  const never = new Int32Array(new SharedArrayBuffer(4));
+  for (;;) {
+    Atomics.wait(never, 0, 0, intervalMs);
+    try {
+      // On Linux the worker reads the memory itself, and more often.
+      writeSync(fd, `${counter[0]} ${process.platform === 'linux' ? 0 : process.memoryUsage.rss()}\n`);
+    } catch {
+      process.kill(-process.pid, 'SIGKILL');
+    }
   }
+}
+
+export function startWatchdog(): void {
+  // A thread starts in two thirds of the time if it loads no module.
+  const source = `(${watch})(${WATCHDOG_FD}, ${WATCHDOG_INTERVAL_MS})`;
+  new Worker(source, { eval: true, workerData: progressCounter }).unref();
 }
