@@ -68,6 +68,8 @@ export interface JobCode {
   isAsync?: boolean;
   /** The id that the job had in a shared scan. Its tasks take over the side inputs that were loaded there. */
   scannedAs?: string;
+  /** Whether a worker gets tasks only after it has shown that the job loads with its installed packages. */
+  checksPackages?: boolean;
 }
 
 /** The id of one of the jobs within a shared scan. */
@@ -160,7 +162,8 @@ export interface ListedOutput {
   attempt: string;
 }
 
-export type TaskKind = 'inflate' | 'map' | 'reduce';
+/** A `check` only loads the job's bundle. See `JobCode.checksPackages`. */
+export type TaskKind = 'inflate' | 'map' | 'reduce' | 'check';
 
 /** One attempt at one task. */
 export interface Assignment {

@@ -44,7 +44,12 @@ export async function bundleProgram(file: string, folder: string): Promise<Bundl
   // Written synchronously, so that a concurrent run in this process never loads a partial file.
   if (!existsSync(path)) writeFileSync(path, code);
   const modules = inputs.map((input) => resolve('/', input));
-  return { id, path, modules: modules.filter(existsSync) };
+  return { id, path, modules: modules.filter(existsSync), usesPackages: usesPackages(code) };
+}
+
+function usesPackages(code: Uint8Array): boolean {
+  const bytes = Buffer.from(code.buffer, code.byteOffset, code.length);
+  return ['require', 'import', 'locate'].some((method) => bytes.includes(`${PACKAGES_NAME}.${method}(`));
 }
 
 interface Compiled {

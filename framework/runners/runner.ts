@@ -9,6 +9,8 @@ export interface Bundle {
   readonly path: string;
   /** The files that it was made from. */
   readonly modules: readonly string[];
+  /** Whether it looks for installed packages when it runs. */
+  readonly usesPackages?: boolean;
 }
 
 export interface JobWatcher {

@@ -58,7 +58,7 @@ export class Coordinator {
       this.jobs.set(id, { ...job, resolve, synced: Promise.resolve() }),
     );
     const epoch = Array.from({ length: 5 }, () => String.fromCharCode(randomInt(0x67, 0x7b))).join('');
-    this.apply({ type: 'submit', jobId: id, epoch, plan, facts });
+    this.apply({ type: 'submit', jobId: id, epoch, plan, facts, isResumed: job.facts !== undefined });
     return ended;
   }
 
@@ -110,6 +110,9 @@ export class Coordinator {
         });
         break;
       }
+      case 'check':
+        worker?.start(action.assignment);
+        break;
       case 'abort':
         worker?.abort(action.attempt);
         break;
@@ -126,6 +129,7 @@ export class Coordinator {
         this.record(action);
         break;
       case 'attemptEnded':
+      case 'exclude':
       case 'warn':
         this.jobs.get(action.jobId)?.onAction?.(action);
         break;

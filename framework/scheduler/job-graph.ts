@@ -114,6 +114,11 @@ export class JobGraph {
     };
   }
 
+  checkOf(attempt: string): Assignment {
+    const noWork = { step: 0, split: null, partition: 0, sources: [], partitions: 0, outputFile: '', skipLimit: 0 };
+    return { jobId: this.id, attempt, kind: 'check', code: this.plan.code, ...noWork };
+  }
+
   /** A finished step's outputs, ordered by file and then offset to keep the shuffle stable. */
   outputsOf(step: number): OutputLocation[] {
     return this.tasksInOrder(step).map((task) => task.output as OutputLocation);

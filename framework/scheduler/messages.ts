@@ -3,7 +3,7 @@ import type { Assignment, AttemptReport, Fact, Failure, JobPlan, JobStatus, Skip
 /** The scheduler's inputs. */
 export type SchedulerEvent =
   /** A resumed job brings its journalled facts. A new `epoch` keeps its attempt ids distinct from earlier ones. */
-  | { type: 'submit'; jobId: string; epoch: string; plan: JobPlan; facts: readonly Fact[] }
+  | { type: 'submit'; jobId: string; epoch: string; plan: JobPlan; facts: readonly Fact[]; isResumed?: boolean }
   | { type: 'cancel'; jobId: string }
   | { type: 'join'; worker: string; slots: number }
   /** The worker is to get no more tasks. */
@@ -18,6 +18,10 @@ export type Outcome = 'finished' | 'failed' | 'aborted' | 'lost';
 /** The scheduler's outputs, which the coordinator carries out. */
 export type Action =
   | { type: 'start'; worker: string; assignment: Assignment; backup: boolean }
+  /** The worker is to say whether it has the job's packages. This is no task, and holds no slot in the scheduler. */
+  | { type: 'check'; worker: string; assignment: Assignment }
+  /** A worker lacks a package, and the job goes on without it. */
+  | { type: 'exclude'; worker: string; jobId: string; failure: Failure }
   | { type: 'abort'; worker: string; attempt: string }
   /** An inflate attempt may write another piece. */
   | { type: 'resume'; worker: string; attempt: string }

@@ -11,6 +11,7 @@ import { survivesFailure, survivesFetchFailure, survivesWorkerLoss, workerLossFa
 import { PieceQuota } from './inflate-flow-control.js';
 import { JobGraph } from './job-graph.js';
 import type { Action, Outcome, SchedulerEvent } from './messages.js';
+import { isMissingPackage, PackageChecks } from './package-checks.js';
 import { skipLimitFailure } from './retries.js';
 import { type Attempt, type JobState, jobStatusOf, type WorkerState } from './state.js';
 import { StepTimings } from './stragglers.js';
@@ -33,11 +34,13 @@ export class Scheduler {
   private actions: Action[] = [];
   private nowMs = 0;
   private starts = 0;
+  private checks = 0;
   /** Tasks whose output may come back with its worker are not rerun before this time. */
   private redoFromMs = 0;
 
   apply(event: SchedulerEvent): Action[] {
     this.handle(event);
+    for (const job of this.jobs.values()) this.checkPackages(job);
     this.dispatch();
     for (const job of this.jobs.values()) this.inflate(job);
     if (event.type === 'tick') this.backUpStragglers();
@@ -79,10 +82,12 @@ export class Scheduler {
           inflates: new Set(),
           retries: new Set(),
           lostWith: new Map(),
+          packages: new PackageChecks(event.plan.code.checksPackages ?? false),
           timings,
           counts,
           servedAt: 0,
         };
+        if (event.isResumed) job.packages.expectReturn(this.nowMs);
         this.jobs.set(event.jobId, job);
         this.endIfOver(job);
         break;
@@ -117,7 +122,12 @@ export class Scheduler {
 
   private onReport(report: AttemptReport): void {
     const attempt = this.attempts.get(report.attempt);
-    if (attempt === undefined) return;
+    if (attempt === undefined) {
+      if (report.type === 'progress') return;
+      const failure = report.type === 'failed' ? report.failure : undefined;
+      for (const { packages } of this.jobs.values()) packages.answer(report.attempt, failure);
+      return;
+    }
     const { job, task, worker } = attempt;
     const jobId = job.graph.id;
     switch (report.type) {
@@ -179,6 +189,11 @@ export class Scheduler {
     const { job, task, worker } = attempt;
     this.forget(attempt, 'failed', failure);
     job.counts.failed++;
+    if (isMissingPackage(failure)) {
+      job.packages.exclude(worker.id, failure);
+      job.graph.enqueue(task);
+      return;
+    }
     const goesOn =
       failure.kind === 'fetch'
         ? survivesFetchFailure(attempt, failure, this.pool.get(failure.worker) !== undefined)
@@ -196,7 +211,10 @@ export class Scheduler {
     const lost = [...worker.attempts];
     for (const attempt of [...lost, ...worker.inflates]) this.forget(attempt, 'lost');
     this.pool.remove(worker);
-    for (const { graph } of this.jobs.values()) graph.loseDataOn(worker.id);
+    for (const { graph, packages } of this.jobs.values()) {
+      graph.loseDataOn(worker.id);
+      packages.forget(worker.id, this.nowMs);
+    }
     for (const attempt of lost) {
       if (!this.jobs.has(attempt.job.graph.id)) continue;
       if (!survivesWorkerLoss(attempt)) this.end(attempt.job, workerLossFailure(attempt));
@@ -231,6 +249,24 @@ export class Scheduler {
       this.actions.push({ type: 'dismiss', worker: worker.id });
       this.removeWorker(worker);
     }
+  }
+
+  /** Asks each new worker whether it has the job's packages, and fails the job if none has. */
+  private checkPackages(job: JobState): void {
+    const { graph, packages } = job;
+    if (!packages.isRequired && !packages.hasExcluded) return;
+    const active = this.pool.activeIds;
+    for (const worker of packages.isRequired ? active : []) {
+      if (packages.hasAsked(worker)) continue;
+      const attempt = `${graph.id}-${job.epoch}c${++this.checks}`;
+      packages.ask(worker, attempt);
+      this.actions.push({ type: 'check', worker, assignment: graph.checkOf(attempt) });
+    }
+    const verdict = packages.verdict(active, this.nowMs);
+    if (verdict) this.end(job, verdict);
+    else
+      for (const [worker, failure] of packages.takeUnannounced(active))
+        this.actions.push({ type: 'exclude', worker, jobId: graph.id, failure });
   }
 
   private endIfOver(job: JobState): void {
@@ -308,7 +344,7 @@ export class Scheduler {
       this.actions.push({ type: 'resume', worker: attempt.worker.id, attempt: attempt.id });
     }
     for (const task of graph.inflateQueue) {
-      const worker = this.pool.chooseToInflate(task, (candidate) => room.hasForAnotherFile(candidate));
+      const worker = this.pool.chooseToInflate(task, job.packages, (candidate) => room.hasForAnotherFile(candidate));
       if (worker === undefined) return;
       graph.inflateQueue.delete(task);
       room.take(worker.id);
@@ -337,7 +373,7 @@ export class Scheduler {
 
   private tryStart(job: JobState, task: TaskState, avoided: readonly string[]): boolean {
     if (task.restorable && this.nowMs < this.redoFromMs) return false;
-    const worker = this.pool.choose(task, avoided);
+    const worker = this.pool.choose(task, job.packages, avoided);
     if (worker) this.start(job, task, worker);
     return worker !== undefined;
   }

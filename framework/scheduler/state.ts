@@ -1,6 +1,7 @@
 import type { Assignment, AttemptCounts, Failure, JobStatus, StepStatus } from '../plan.js';
 import type { JobGraph } from './job-graph.js';
 import type { OutputList } from './output-list.js';
+import type { PackageChecks } from './package-checks.js';
 import type { StepTimings } from './stragglers.js';
 import type { TaskState } from './task.js';
 
@@ -24,6 +25,7 @@ export interface JobState {
   readonly retries: Set<TaskState>;
   /** The tasks that each absent worker was running when it left. */
   readonly lostWith: Map<string, TaskState[]>;
+  readonly packages: PackageChecks;
   readonly timings: readonly StepTimings[];
   readonly counts: AttemptCounts;
   /** The scheduler's count of started attempts when this job last started one. Used for fair scheduling. */

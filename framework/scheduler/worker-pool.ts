@@ -1,3 +1,4 @@
+import type { PackageChecks } from './package-checks.js';
 import type { Attempt, WorkerState } from './state.js';
 import { isSuspect, type TaskState } from './task.js';
 
@@ -15,6 +16,10 @@ export class WorkerPool {
   /** The number of workers that are not draining. */
   get active(): number {
     return this.workers.size - this.draining.size;
+  }
+
+  get activeIds(): string[] {
+    return [...this.workers.values()].filter((worker) => !this.draining.has(worker)).map(({ id }) => id);
   }
 
   get(id: string): WorkerState | undefined {
@@ -57,8 +62,8 @@ export class WorkerPool {
   }
 
   /** Picks a free worker that may take the task, preferring the one that holds its piece. */
-  choose(task: TaskState, avoided: readonly string[]): WorkerState | undefined {
-    const mayTake = this.mayTake(task, avoided);
+  choose(task: TaskState, packages: PackageChecks, avoided: readonly string[]): WorkerState | undefined {
+    const mayTake = this.mayTake(task, packages, avoided);
     const holder = task.split?.piece ? this.workers.get(task.split.piece.worker) : undefined;
     if (holder && this.free.has(holder) && mayTake(holder)) return holder;
     for (const worker of this.free) if (mayTake(worker)) return worker;
@@ -66,8 +71,12 @@ export class WorkerPool {
   }
 
   /** Picks a worker for an inflate task, round-robin. */
-  chooseToInflate(task: TaskState, hasRoom: (worker: WorkerState) => boolean): WorkerState | undefined {
-    const mayTake = this.mayTake(task, task.failedOn);
+  chooseToInflate(
+    task: TaskState,
+    packages: PackageChecks,
+    hasRoom: (worker: WorkerState) => boolean,
+  ): WorkerState | undefined {
+    const mayTake = this.mayTake(task, packages, task.failedOn);
     for (const worker of this.workers.values()) {
       if (this.draining.has(worker) || !hasRoom(worker) || !mayTake(worker)) continue;
       this.workers.delete(worker.id);
@@ -77,11 +86,21 @@ export class WorkerPool {
     return undefined;
   }
 
-  /** Returns a test for the workers that may run a task. `avoided` is ignored if it covers every active worker. */
-  private mayTake(task: TaskState, avoided: readonly string[]): (worker: WorkerState) => boolean {
-    const isActive = (id: string): boolean => this.workers.has(id) && this.workers.get(id)?.lingerMs === undefined;
-    const noOther = avoided.length > 0 && new Set(avoided.filter(isActive)).size === this.active;
+  private hasActive(test: (id: string) => boolean): boolean {
+    for (const worker of this.workers.values()) if (!this.draining.has(worker) && test(worker.id)) return true;
+    return false;
+  }
+
+  /** Returns a test for the workers that may run a task. `avoided` is ignored if it covers all that have its packages. */
+  private mayTake(
+    task: TaskState,
+    packages: PackageChecks,
+    avoided: readonly string[],
+  ): (worker: WorkerState) => boolean {
+    const noOther = avoided.length > 0 && !this.hasActive((id) => !avoided.includes(id) && packages.admits(id));
     return ({ id, attempts }) =>
-      (noOther || !avoided.includes(id)) && !(isSuspect(task) && [...attempts].some((other) => isSuspect(other.task)));
+      packages.admits(id) &&
+      (noOther || !avoided.includes(id)) &&
+      !(isSuspect(task) && [...attempts].some((other) => isSuspect(other.task)));
   }
 }

@@ -4,6 +4,7 @@ import { TaskContext } from './context.js';
 import { failureFrom } from './failure.js';
 import { inflate } from './inflate.js';
 import { instanceFor, type JobInstance } from './job-instance.js';
+import { loadBundle } from './load-bundle.js';
 import { inputOf } from './map-input.js';
 import { partOpener } from './part-sink.js';
 import {
@@ -22,10 +23,19 @@ import { withLocalCopies } from './transfers.js';
 
 /** Runs one attempt. It never rejects: a failure is an outcome. */
 export function executeTask(task: LocalTask, host: TaskHost): Promise<TaskOutcome> {
+  if (task.assignment.kind === 'check') return checkPackages(task);
   return withLocalCopies(task, host, (local) => executeLocally(local, host)).catch((error) => {
     const failure = failureFrom(error, undefined);
     return { ok: false, failure: failure.kind === 'job' ? { ...failure, kind: 'system' } : failure };
   });
+}
+
+/** Only loading tells which packages a job needs here: one may have a fallback, or be wanted on another system only. */
+function checkPackages({ bundlePath }: LocalTask): Promise<TaskOutcome> {
+  return loadBundle(bundlePath).then(
+    () => ({ ok: true, counters: {}, skipped: [], ...NO_SHUFFLE }),
+    (error) => ({ ok: false, failure: failureFrom(error, bundlePath) }),
+  );
 }
 
 async function executeLocally(local: LocalTask, host: TaskHost): Promise<TaskOutcome> {

@@ -43,7 +43,7 @@ export class JobFiles {
     const { attempt, code, split, kind, outputFile } = assignment;
     mkdirSync(this.folder, { recursive: true });
     const sides = [];
-    for (const { name, files } of kind === 'inflate' ? [] : code.sides) {
+    for (const { name, files } of kind === 'inflate' || kind === 'check' ? [] : code.sides) {
       const local: InputFile[] = [];
       for (const file of files) local.push(await this.sideFile(file, traffic));
       sides.push({ name, files: local });

@@ -252,7 +252,8 @@ export class Worker {
       settle: () => store.backlog(),
       progress: (fraction, status) => options.report({ type: 'progress', attempt, fraction, status, inputBytes }),
       pieceReady: (piece) => this.reportPiece(attempt, piece, abort.signal),
-      print: (line) => options.print(assignment, line),
+      // The job's tasks will print the same as they load it.
+      print: (line) => assignment.kind !== 'check' && options.print(assignment, line),
     };
   }
 }

@@ -38,7 +38,8 @@ export class ClusterRunner implements Runner {
   async run(plan: JobPlan, bundle: Bundle, watcher: JobWatcher): Promise<JobStatus> {
     const { master } = this;
     const retry = { signal: watcher.signal, say: watcher.onPrint };
-    const jobId = await submitJob(master, plan, bundle, retry);
+    const code = { ...plan.code, checksPackages: bundle.usesPackages && !plan.code.reformats };
+    const jobId = await submitJob(master, { ...plan, code }, bundle, retry);
     try {
       const { status, held } = await followJob(master, jobId, watcher);
       if (held && this.leavesParts) await downloadOutput(master, { jobId, withoutParts: true }, plan, retry);

@@ -217,6 +217,11 @@ export class JobRegistry {
       this.totals.retries++;
       logs.add(id, { kind: 'retry', text: retryNote(plan.code.jobName, failure), attempt, worker });
       log.warn({ job: id, attempt, worker, cause: failure.message }, 'attempt failed');
+    } else if (action.type === 'exclude') {
+      const { worker, failure } = action;
+      const text = `The job "${plan.code.jobName}" gives no tasks to ${failure.worker}: ${failure.message}`;
+      logs.add(id, { kind: 'retry', text, worker });
+      log.warn({ job: id, worker, cause: failure.message }, 'worker lacks a package');
     } else if (action.type === 'end') {
       job.committing = { ...action.status, state: 'running', failure: null };
     }

@@ -1,5 +1,5 @@
 // Native addons, and packages with files of their own.
-import { cpSync, existsSync, renameSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, existsSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -191,6 +191,42 @@ for (const [name, imports, value] of [
     t.notRegex(stderr, /tried again/);
     t.is(code, 2);
     t.false(existsSync(join(cwd, 'out')));
+  });
+}
+
+/** Submits a job to one worker for each of `paths`, its NODE_PATH. They have joined, but see no package of the project. */
+async function runOnWorkers(t, cwd, installed, paths) {
+  const cluster = await startCluster(t, { workers: 0 });
+  await Promise.all(paths.map((NODE_PATH) => cluster.addWorker([], undefined, { NODE_PATH })));
+  await until(async () => (await cluster.ask('status')).workers.length === paths.length);
+  // The submitter is the first to load the job, and moves the packages when it has imported them.
+  const moves = `import { existsSync, renameSync } from 'node:fs';
+    if (existsSync('node_modules/native')) renameSync('node_modules', ${JSON.stringify(installed)});`;
+  appendFileSync(join(cwd, 'job.mjs'), moves);
+  writeFileSync(join(cwd, 'in'), 'a\n'.repeat(4));
+  const ended = await troupe(cluster.call('submit', ...RUN, '--split-size', 2), { cwd });
+  return { ...ended, cluster };
+}
+
+test.serial('slow: a job starts no task if no worker has its addon', async (t) => {
+  const cwd = projectWith("import { kind } from 'native';", 'kind');
+  const { code, stderr, cluster } = await runOnWorkers(t, cwd, join(cwd, 'away'), ['', '']);
+  t.regex(stderr, /failed on the worker 127.*the package native 1\.0\.0 is not installed.*None of the 2 workers/);
+  t.notRegex(stderr, /gives no tasks/);
+  t.is(code, 2);
+  const [{ id }] = await cluster.ask('jobs');
+  t.is((await cluster.ask('status', id)).attempts.started, 0);
+});
+
+for (const [name, imports, value, expected] of [
+  ['native', "import { kind } from 'native';", 'kind', 'function'],
+  ['words', "import { read } from 'words';", 'read()', 'from a file'],
+]) {
+  test.serial(`slow: a job runs on the workers that have "${name}"`, async (t) => {
+    const [cwd, installed] = [projectWith(imports, value), join(folderWith(), 'node_modules')];
+    const { code, stderr } = await runOnWorkers(t, cwd, installed, ['', installed]);
+    t.is(code, 0, stderr);
+    t.deepEqual(recordsOf(cwd, 'out'), Array(4).fill(['a', expected]));
   });
 }
 

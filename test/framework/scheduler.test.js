@@ -24,7 +24,8 @@ function script(slots) {
       if (action.type === 'end') return `end ${action.status.state} ${action.status.failure?.message ?? ''}`.trim();
       if (action.type === 'abort' || action.type === 'dismiss')
         return `${action.type} ${action.attempt ?? action.worker}`;
-      if (action.type !== 'start') return [];
+      if (action.type === 'exclude') return `exclude ${action.worker}`;
+      if (action.type !== 'start' && action.type !== 'check') return [];
       const { attempt, kind } = action.assignment;
       assignments.set(attempt, action.assignment);
       return `${action.backup ? 'backup' : kind} ${attempt} on ${action.worker}`;
@@ -48,6 +49,7 @@ function script(slots) {
     finishOtherwise: (attempt) => report({ type: 'finished', attempt, digest: 'other' }),
     fail: (attempt, kind = 'crash', details = {}) =>
       report({ type: 'failed', attempt, failure: failureOf(kind, '', details) }),
+    lack: (attempt) => report({ type: 'failed', attempt, failure: failureOf('usage', 'no addon', { worker: 'host' }) }),
     progress: (attempt, fraction, inputBytes) => report({ type: 'progress', attempt, fraction, inputBytes }),
     tick: (elapsedMs) => apply({ type: 'tick', elapsedMs }),
   };
@@ -60,6 +62,52 @@ test('a failed task waits for another worker, and fails its job on the last atte
   t.deepEqual(finish('j-2'), ['map j-3 on b']);
   t.deepEqual(fail('j-3'), ['map j-4 on a']);
   t.deepEqual(fail('j-4'), ['end failed']);
+});
+
+test('a job fails before its first task if no worker has its packages', (t) => {
+  const { submit, lack } = script({ a: 1, b: 1 });
+  t.deepEqual(submit('j', 2, { checksPackages: true }), ['check j-c1 on a', 'check j-c2 on b']);
+  t.deepEqual(lack('j-c1'), []);
+  t.deepEqual(lack('j-c2'), ['end failed no addon. None of the 2 workers has all that the job needs']);
+});
+
+test('tasks and their retries go only to workers that have the packages', (t) => {
+  const { submit, lack, finish, fail, apply } = script({ a: 1, b: 1 });
+  submit('j', 2, { checksPackages: true });
+  t.deepEqual(lack('j-c1'), []);
+  t.deepEqual(finish('j-c2'), ['exclude a', 'map j-1 on b']);
+  t.deepEqual(finish('j-1'), ['map j-2 on b']);
+  t.deepEqual(fail('j-2'), ['map j-3 on b']);
+  t.deepEqual(apply({ type: 'join', worker: 'c', slots: 1 }), ['check j-c3 on c']);
+  t.deepEqual(finish('j-c3'), []);
+  t.deepEqual(lack('j-3'), ['exclude b', 'map j-4 on c']);
+  t.deepEqual(finish('j-4'), ['end succeeded']);
+});
+
+test('a job waits a while for the only worker that has its packages', (t) => {
+  const { submit, lack, finish, apply, tick } = script({ a: 1, b: 1 });
+  submit('j', 1, { checksPackages: true });
+  lack('j-c1');
+  finish('j-c2');
+  t.deepEqual([...apply({ type: 'leave', worker: 'b' }), ...tick(29_000)], []);
+  t.deepEqual(apply({ type: 'join', worker: 'b', slots: 1 }), ['check j-c3 on b']);
+  t.deepEqual(finish('j-c3'), ['map j-2 on b']);
+  apply({ type: 'leave', worker: 'b' });
+  t.deepEqual(tick(30_000), ['end failed no addon']);
+});
+
+test('a resumed job is not failed by the first worker to rejoin', (t) => {
+  const { lack, apply, tick } = script({ a: 1 });
+  const plan = planOf({ files: [{ splits: 1 }], partitions: [], checksPackages: true });
+  apply({ type: 'submit', jobId: 'j', epoch: '', facts: [], plan, isResumed: true });
+  t.deepEqual(lack('j-c1'), ['exclude a']);
+  t.deepEqual(tick(30_000), ['end failed no addon']);
+});
+
+test('a check that fails for another reason leaves the failure to the tasks', (t) => {
+  const { submit, fail } = script({ a: 1 });
+  submit('j', 1, { checksPackages: true });
+  t.deepEqual(fail('j-c1'), ['map j-1 on a']);
 });
 
 test('bad data is not tried again', (t) => {

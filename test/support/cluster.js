@@ -13,9 +13,9 @@ export async function startCluster(
     for (const daemon of daemons) daemon.stop('SIGCONT');
     await Promise.all(daemons.map((daemon) => daemon.stop()));
   });
-  const launch = async (role, state, flags) => {
+  const launch = async (role, state, flags, ownEnv = env) => {
     const daemon = start([role, '--state', state, ...commonFlags, ...flags], {
-      env,
+      env: ownEnv,
       under: role === 'master' ? masterUnder : workerUnder,
     });
     daemons.push(daemon);
@@ -27,8 +27,8 @@ export async function startCluster(
       const { state, address } = cluster.master;
       cluster.master = await launch('master', state, ['--listen', address, ...flags]);
     },
-    addWorker: (flags = [], state = folderWith()) =>
-      launch('worker', state, ['--master', cluster.master.address, '--slots', 1, ...flags]),
+    addWorker: (flags = [], state = folderWith(), ownEnv = env) =>
+      launch('worker', state, ['--master', cluster.master.address, '--slots', 1, ...flags], ownEnv),
     call: (...args) => [...args, '--master', cluster.master.address, ...commonFlags],
     ask: (...args) => json(cluster.call(...args), { env }),
   };

@@ -11,12 +11,19 @@ const TICK_MS = 1000;
 /** Faults stop after this many moves, and every job must then end. */
 const STORMY_MOVES = 400;
 
-export function planOf({ files, partitions, maxAttempts = 4, skipLimit = 0, isAsync = false }) {
+export function planOf({ files, partitions, maxAttempts = 4, skipLimit = 0, isAsync = false, checksPackages }) {
   const inputs = files.map(({ splits, gzip = false }, n) => ({
     tag: '',
     file: { name: `f${n}`, size: splits * SPLIT, compressed: gzip },
   }));
-  return { code: { jobName: 'job', isAsync }, inputs, splitBytes: SPLIT, partitions, maxAttempts, skipLimit };
+  return {
+    code: { jobName: 'job', isAsync, checksPackages },
+    inputs,
+    splitBytes: SPLIT,
+    partitions,
+    maxAttempts,
+    skipLimit,
+  };
 }
 
 /** The outputs that a task reads, in order, as its sources' workers learn them. Undefined if their list is gone. */
