@@ -1,6 +1,7 @@
-import { appendFileSync, mkdirSync } from 'node:fs';
+import { appendFileSync, closeSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
+import { NEWLINE } from '../../framework/codec/ascii.js';
 import { KIB } from '../../framework/limits.js';
 
 const READ_BYTES = 256 * KIB;
@@ -12,8 +13,24 @@ export interface EntryBatch<Entry> {
   readonly more: boolean;
 }
 
+/** Ends a last line that a crash or a full disk cut off. The next entry would otherwise be lost with it. */
+function endLastLine(path: string): void {
+  const fd = openSync(path, 'a+');
+  try {
+    const { size } = fstatSync(fd);
+    const last = Buffer.of(NEWLINE);
+    if (size > 0) readSync(fd, last, 0, 1, size - 1);
+    if (last[0] !== NEWLINE) appendFileSync(fd, '\n');
+  } finally {
+    closeSync(fd);
+  }
+}
+
 /** Keeps an append-only JSON Lines file for each job. Each line must be much shorter than `READ_BYTES`. */
 export class LineFiles<Entry> {
+  /** The jobs whose files are known to end with a whole line. */
+  private readonly intact = new Set<string>();
+
   constructor(
     private readonly folder: string,
     private readonly suffix: string,
@@ -25,9 +42,12 @@ export class LineFiles<Entry> {
   append(jobId: string, entry: object): number {
     const line = `${JSON.stringify(entry)}\n`;
     try {
+      if (!this.intact.has(jobId)) endLastLine(this.pathOf(jobId));
       appendFileSync(this.pathOf(jobId), line);
+      this.intact.add(jobId);
     } catch {
       // A failure to write the log must not fail the job.
+      this.intact.delete(jobId);
     }
     return line.length;
   }
@@ -54,6 +74,7 @@ export class LineFiles<Entry> {
   }
 
   remove(jobId: string): Promise<void> {
+    this.intact.delete(jobId);
     return rm(this.pathOf(jobId), { force: true });
   }
 
