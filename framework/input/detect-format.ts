@@ -1,9 +1,11 @@
 // Guesses how to read a file when no job says, so that all of it can be shown.
 import { basename } from 'node:path';
 import type { Columns, FormatSpec, TableSpec } from '../api/specs.js';
+import { NEWLINE } from '../codec/ascii.js';
 import { KIB } from '../limits.js';
 import { withoutFileScheme } from '../storage/urls.js';
 import { COMPRESSED_EXTENSION } from './compressed.js';
+import { fromUtf8OrWindows1252 } from './encoding.js';
 import { findUnpacked } from './files.js';
 import { foldersIn } from './folder-columns.js';
 import { cellsOf } from './header.js';
@@ -11,6 +13,7 @@ import type { InputFile } from './input-file.js';
 import { headOf, inspect, isParquet } from './inspect.js';
 import { type DialectHints, hintsOf, type ReadOptions } from './read-options.js';
 import { scanChunks } from './read-records.js';
+import { namesBelowComments } from './sniff.js';
 
 const TEXT: FormatSpec = { kind: 'lines', replaceInvalid: true };
 const JSON_LINES: FormatSpec = { kind: 'jsonLines', bigIntegers: 'string' };
@@ -39,7 +42,8 @@ async function detectFormat(file: InputFile, hints: DialectHints): Promise<Forma
   if (/\.(json|jsonl|ndjson)$/.test(name)) return JSON_LINES;
   if (/\.(txt|log|md|xml)$/.test(name)) return TEXT;
   const text = await inspect(file, TEXT, hints, true);
-  const [first] = (await headOf(text, 64 * KIB)).toString('utf8', text.dataStart).split('\n', 1);
+  const head = (await headOf(text, 64 * KIB)).subarray(text.dataStart);
+  const [first] = head.toString().split('\n', 1);
   if (!/\.(csv|tsv|tab)$/.test(name)) {
     if (name.startsWith('part-') && PAIR.test(first)) return { kind: 'records' };
     if (/^\s*(\{\s*"|\[\s*(["{[]|$))/.test(first)) return JSON_LINES;
@@ -47,9 +51,11 @@ async function detectFormat(file: InputFile, hints: DialectHints): Promise<Forma
   }
   const { header, dialect } = await inspect(file, tableOf(file, []), hints, true);
   if (header === '' || !dialect) return TEXT;
+  const wholeLines = head.subarray(0, head.lastIndexOf(NEWLINE) + 1);
+  const names = namesBelowComments(fromUtf8OrWindows1252(wholeLines)) ?? cellsOf(header, dialect.delimiter);
   return tableOf(
     file,
-    cellsOf(header, dialect.delimiter).map((column) => [column, 'string?']),
+    names.map((column) => [column, 'string?']),
   );
 }
 

@@ -22,6 +22,23 @@ export function headerCandidatesIn(text: string): string[] {
   return lines.some((line) => line.trim() === '') ? text.split('\n') : lines;
 }
 
+/**
+ * The header's names when no columns are declared, if the text starts with `#` comments. A header may start with `#`
+ * too, so the last such line is taken for it if it is as wide as the line below.
+ */
+export function namesBelowComments(text: string): readonly string[] | undefined {
+  const lines = headerCandidatesIn(text).filter((line) => line.trim() !== '');
+  const first = lines.findIndex((line) => !line.startsWith('#'));
+  if (first < 1 || first > MAX_TITLE_LINES) return undefined;
+  const readings = DELIMITERS.map((delimiter) =>
+    [lines[first - 1], lines[first]].map((line) => cellsOf(line, delimiter)),
+  ).sort((a, b) => b[1].length - a[1].length);
+  const [above, names] = readings.find(([a, b]) => a.length === b.length && b.length > 1) ?? readings[0];
+  // With one column, or a quoted cell that goes on below, widths tell nothing.
+  if (names.length === 1 || lines[first].split('"').length % 2 === 0) return undefined;
+  return above.length === names.length ? above : names;
+}
+
 /** Many files often start with the same header. */
 const lastHeaders = new WeakMap<TableSpec, { question: string; header: HeaderLine }>();
 

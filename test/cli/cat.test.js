@@ -25,6 +25,24 @@ test('cat finds the format of each file, and prints JSON Lines', async (t) => {
   ]);
 });
 
+test('cat skips comments above a header, and keeps a header that starts with #', async (t) => {
+  const cwd = folderWith({
+    '1.csv': '# made by a tool\n\n# on Monday, at noon, in haste\nid;name\n1;a\n',
+    '2.csv': '# made by a tool\n#id,name\n2,b\n',
+    '3.csv': '# of items\n3\n',
+    '4.csv': '#,note,more\n4,"two\nlines",c\n',
+    '5.tsv': '#id\ttags\n5\ta,b,c\n',
+  });
+  const { stdout } = await troupe(['cat', '.', '--json'], { cwd });
+  t.deepEqual(stdout.trimEnd().split('\n').map(JSON.parse), [
+    { id: '1', name: 'a' },
+    { '#id': '2', name: 'b' },
+    { '# of items': '3' },
+    { '#': '4', note: 'two\nlines', more: 'c' },
+    { '#id': '5', tags: 'a,b,c' },
+  ]);
+});
+
 test('cat aligns a table, escapes control characters and stops at the limit', async (t) => {
   const { stdout } = await troupe(['cat', 'wide.jsonl', '--limit', 2], { cwd });
   t.is(stdout, 'name       n  more\n\\x1b[2J   10\n           5  [1]\n');
