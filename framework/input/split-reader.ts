@@ -14,6 +14,8 @@ import { chunk, cuts, held, lineStart, scan, scanQuoted, visited } from './scann
 
 /** Small enough that a chunk and its cuts stay in the processor's cache. */
 const CHUNK_BYTES = 128 * KIB;
+/** How far a read goes past its limit, for the rest of the last line. */
+const OVERHANG_BYTES = KIB;
 
 /** Appended to the error for a bad last line that has no newline. */
 export const CUT_OFF = 'the file ends in this line, and seems cut off';
@@ -60,7 +62,8 @@ export class SplitReader {
   readChunk(visitor: Visitor, limit = this.range.end): boolean {
     visited[0] = -1;
     if (this.position >= this.range.end) return false;
-    let lines = this.range.sharedScan ? this.shareChunk(this.range.sharedScan) : this.scanChunk();
+    const { sharedScan } = this.range;
+    let lines = sharedScan ? this.shareChunk(sharedScan) : this.scanChunk(limit - this.position + OVERHANG_BYTES);
     if (lines === 0) return false;
     while (lines > 0 && this.position + lineStart(lines - 1) >= limit) lines--;
     startReading(this.dialect, this.anomalies);
@@ -115,9 +118,10 @@ export class SplitReader {
     return held.lines;
   }
 
-  private scanChunk(): number {
+  /** Reads more than `bytes` only to get a whole line. */
+  private scanChunk(bytes = CHUNK_BYTES): number {
     const { separator } = this.decoder;
-    for (let wanted = CHUNK_BYTES; ; wanted = Math.min(wanted * 4, MAX_RECORD_BYTES + 1)) {
+    for (let wanted = Math.min(bytes, CHUNK_BYTES); ; wanted = Math.min(wanted * 4, MAX_RECORD_BYTES + 1)) {
       const length = this.load(wanted);
       if (length === 0) return 0;
       let lines = this.range.masksQuotes ? scanQuoted(length, separator) : scan(length, separator);
