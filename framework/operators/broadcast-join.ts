@@ -19,7 +19,13 @@ export class JoinTable {
   /** The offsets of the kept rows that have no key. */
   private readonly keyless: number[] = [];
   /** The match that is being visited, which is decoded when a column is first read. */
-  private readonly match = { entry: 0, offset: -1, row: undefined as unknown };
+  readonly match = {
+    key: '' as Key,
+    entry: 0,
+    offset: -1,
+    decoded: undefined as unknown,
+    row: () => this.matchedRow(),
+  };
 
   constructor(private readonly join: JoinRows) {}
 
@@ -84,22 +90,23 @@ export class JoinTable {
     }
     marks?.add(entry);
     const { match } = this;
+    match.key = key as Key;
     match.entry = entry;
     // With unique keys, a match that the mapper does not read costs no look at the rows.
     match.offset = this.hasRepeatedKeys ? this.ends[2 * entry] : -1;
     do {
-      match.row = undefined;
+      match.decoded = undefined;
       visit(pair(lazyRow, row));
       match.offset = this.hasRepeatedKeys ? this.rows.view.getInt32(match.offset, true) : 0;
     } while (match.offset !== 0);
   }
 
-  matchedRow(): unknown {
+  private matchedRow(): unknown {
     const { match } = this;
-    if (match.row !== undefined) return match.row;
+    if (match.decoded !== undefined) return match.decoded;
     const offset = match.offset === -1 ? this.ends[2 * match.entry] : match.offset;
-    match.row = this.join.build.read(this.rows.readerAt(offset + LINK_BYTES));
-    return match.row;
+    match.decoded = this.join.build.read(this.rows.readerAt(offset + LINK_BYTES));
+    return match.decoded;
   }
 
   /** A pair for each row whose key is null or has no mark. */

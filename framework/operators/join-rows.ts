@@ -45,13 +45,27 @@ function columnsOf({ format }: JoinSide): string[] | undefined {
   return format.kind === 'records' ? ['key', 'value'] : undefined;
 }
 
-/** A row whose getters read the row that `current` gives. Undefined if the side has no columns. */
-export function lazyRowOf(side: JoinSide, current: () => unknown): object | undefined {
+/** The match that a mapper is visiting. */
+export interface Match {
+  readonly key: Key;
+  row(): unknown;
+}
+
+/** Whether a column's cell is the join key itself. A boolean is not, as its key is a number. */
+function isKeyColumn({ format, on }: JoinSide, column: string): boolean {
+  if (format.kind !== 'table' || typeof on === 'function' || on.length > 1 || on[0] !== column) return false;
+  return /^(string|integer|number|date)\??$/.test(format.columns[column]);
+}
+
+/** A row whose getters read the current match. Undefined if the side has no columns. */
+export function lazyRowOf(side: JoinSide, match: Match): object | undefined {
   const columns = columnsOf(side);
   if (columns === undefined) return undefined;
-  const getters = columns.map((column): (() => unknown) =>
-    new Function('current', `return () => current()[${JSON.stringify(column)}];`)(current),
-  );
+  const getters = columns.map((column): (() => unknown) => {
+    const cell = `match.row()[${JSON.stringify(column)}]`;
+    // The key needs no look at the stored row, unless it is 0, which -0 matches too.
+    return new Function('match', `return () => ${isKeyColumn(side, column) ? `match.key || ${cell}` : cell};`)(match);
+  });
   return new RowMaker(columns, getters).shared;
 }
 

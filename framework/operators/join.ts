@@ -66,7 +66,7 @@ export async function loadJoin(
   }
   table.seal();
   const canBeLazy = strategy === 'broadcast' && hasRows(probeSide.format) && (await sharesRows(probeSide));
-  const lazyRow = canBeLazy && (await onlyReadsColumns(definition)) && lazyRowOf(buildSide, () => table.matchedRow());
+  const lazyRow = canBeLazy && (await onlyReadsColumns(definition)) && lazyRowOf(buildSide, table.match);
   const probe = lazyRow
     ? (row: unknown, visit: unknown, marks: unknown): void =>
         table.probeLazily(row, visit as VisitPair, marks as Marks | undefined, lazyRow)

@@ -276,6 +276,21 @@ test.serial('a mapper that only reads columns gets the same pairs', async (t) =>
   }
 });
 
+test.serial("a broadcast row's key column has its own value, and not the other side's", async (t) => {
+  for (const [type, ids, otherIds, expected] of [
+    ['boolean', 'true false', 'true false', 'true false'],
+    ['number', '0 1.5', '-0 1.5 2', '0 1.5'],
+    ['string', 'a é😀', 'é😀 b a', 'é😀 a'],
+  ]) {
+    const code = `export default job('j')
+      .join({ a: table({ id: '${type}' }), b: table({ id: '${type}' }) }, { on: { a: 'id', b: 'id' }, keep: 'a' })
+      .map(({ b }, emit) => { if (b) emit(0, Object.is(b.id, -0) ? '-0' : b.id); });`;
+    const column = (cells) => `id\n${cells.replaceAll(' ', '\n')}\n`;
+    const { path } = await runCode(code, { 'a.csv': column(otherIds), 'b.csv': column(ids) });
+    t.is((await read(path).toArray()).map(({ value }) => value).join(' '), expected);
+  }
+});
+
 test('a join in memory equals its model', async (t) => {
   const rows = fc.array(
     fc.record({ id: fc.constantFrom(null, 1, 2, '1', ''), n: fc.nat(9) }, { noNullPrototype: true }),
