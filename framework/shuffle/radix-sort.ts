@@ -33,7 +33,8 @@ export class RadixSorter {
       const depth = ranges.pop() as number;
       const high = ranges.pop() as number;
       const low = ranges.pop() as number;
-      const unsortedBits = this.loadWords(keys, order, low, high, depth);
+      this.loadWords(keys, order, low, high, depth);
+      const unsortedBits = this.trimWords(keys, order, low, high, depth);
       // Leading bytes that all the keys share, such as their tag, would waste a part of the word and leave more ties.
       const sharedBytes = Math.clz32(unsortedBits) >> 3;
       if (high - low > SHIFT_LIMIT && sharedBytes > 0 && sharedBytes < 4) {
@@ -53,19 +54,17 @@ export class RadixSorter {
     }
   }
 
-  /** Returns the bits in which the words differ, or 0 if they are in order already. */
-  private loadWords(
-    { view, starts, lengths }: KeyColumn,
-    order: Int32Array,
-    low: number,
-    high: number,
-    depth: number,
-  ): number {
+  /** Keep this loop small and branch-free, so that its cache misses overlap. */
+  private loadWords({ view, starts }: KeyColumn, order: Int32Array, low: number, high: number, depth: number): void {
+    const { words } = this;
+    for (let i = low; i < high; i++) words[i] = view.getUint32(starts[order[i]] + depth);
+  }
+
+  /** Clears the bytes past each key's end. Returns the bits in which the words differ, or 0 if they are in order already. */
+  private trimWords({ lengths }: KeyColumn, order: Int32Array, low: number, high: number, depth: number): number {
     const { words } = this;
     let any = 0;
     let all = -1;
-    // Keep this loop small and branch-free, so that its cache misses overlap.
-    for (let i = low; i < high; i++) words[i] = view.getUint32(starts[order[i]] + depth);
     let previous = 0;
     let sorted = true;
     for (let i = low; i < high; i++) {

@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import type { Duplex, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import split2 from 'split2';
-import { formatBytes, KIB, MIB } from '../limits.js';
+import { clamp, formatBytes, KIB, MIB } from '../limits.js';
 import { BROADCAST_SIDE } from '../operators/stages.js';
 import { type Failure, failureOf } from '../plan.js';
 import type { LocalTask, TaskOutcome } from '../task/protocol.js';
@@ -25,7 +25,8 @@ import type { SlotHost } from './slot.js';
 const TASK_PROCESS = fileURLToPath(new URL('./task-process.js', import.meta.url));
 /** How long to wait for the remaining output of an exited process, if something else keeps its pipes open. */
 const OUTPUT_DRAIN_MS = 200;
-const HUGE_PAGES_SLOT_BYTES = 512 * MIB;
+/** A slot of this size can spare some memory for speed. */
+const LARGE_SLOT_BYTES = 512 * MIB;
 const FROZEN_MS = 15_000;
 const LINE_OPTIONS = { maxLength: 1024 * KIB, skipOverflow: true };
 /** How V8 starts its report when the heap is full. */
@@ -37,6 +38,8 @@ function spawnTaskProcess({ youngBytes, heapBytes, slotBytes }: Budget): ChildPr
     `--min-semi-space-size=${youngBytes / MIB}`,
     `--max-old-space-size=${Math.floor(heapBytes / MIB)}`,
   ];
+  // V8 counts buffers towards its first limit for the heap. If that is low, a task starts with many full collections.
+  if (slotBytes >= LARGE_SLOT_BYTES) flags.push(`--initial-old-space-size=${clamp(slotBytes / 16 / MIB, 32, 128)}`);
   const { TROUPE_TOKEN: _, ...inherited } = process.env;
   // By default, glibc retains freed buffers of up to 32 MB, in a separate arena for each thread.
   const env = {
@@ -44,7 +47,7 @@ function spawnTaskProcess({ youngBytes, heapBytes, slotBytes }: Budget): ChildPr
     MALLOC_TRIM_THRESHOLD_: `${4 * MIB}`,
     MALLOC_ARENA_MAX: '2',
     // Huge pages speed up random access to sort buffers and hash tables, but round each one's memory up.
-    ...(slotBytes >= HUGE_PAGES_SLOT_BYTES && { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' }),
+    ...(slotBytes >= LARGE_SLOT_BYTES && { GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' }),
     ...inherited,
   };
   // Use a separate process group, so that the process can be killed with its children, and does not receive Ctrl-C.
