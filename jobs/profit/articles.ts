@@ -43,12 +43,6 @@ export function articleIn(doc: string): Article {
   };
 }
 
-/** "Heat (1995 film)" is the name "Heat" with the qualifier "1995 film". */
-export function nameAndQualifier(title: string): [name: string, qualifier: string | undefined] {
-  const [, name = title, qualifier] = /^(.+?) \(([^()]*)\)$/.exec(title) ?? [];
-  return [name, qualifier];
-}
-
 const FILM_QUALIFIER = /\b(film|movie|documentary)$/i;
 const DEFINITION = /\b(?:is|was) an? ((?:(?!\b(?:by|about|based|from|of|in|who|that|which|for)\b)[^.;]){0,120})/;
 /** Matches a field of a film infobox. Many abstracts in the dump are just a fragment of the infobox. */

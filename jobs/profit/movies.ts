@@ -1,7 +1,7 @@
 // Cleans and deduplicates Kaggle's movies_metadata.csv. Dropped rows are counted by cause.
 import { job, records, table } from 'troupe';
+import { DATE_ORDER_COUNTERS, dateOrderOf } from '../shared/release-date.js';
 import { namesIn } from './python-literal.js';
-import { DATE_ORDER_COUNTERS, dateOrderOf } from './release-date.js';
 
 export interface Movie {
   imdbId: string | null;

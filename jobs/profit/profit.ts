@@ -1,10 +1,11 @@
 // Cleans the movies, matches each to a Wikipedia article, and sums the matched movies' budgets and revenues by genre
 // and by company.
 import { allOf, job, pipeline, records, xml } from 'troupe';
-import { articleIn, nameAndQualifier, subjectOf, titleIn } from './articles.js';
+import { DATE_ORDER_COUNTERS, yearsOf } from '../shared/release-date.js';
+import { nameAndQualifier } from '../shared/title-key.js';
+import { articleIn, subjectOf, titleIn } from './articles.js';
 import { type Candidate, type Choice, choose, chooseExactly } from './choose.js';
 import moviesJob, { type Movie, type MovieKey, movieRecords } from './movies.js';
-import { DATE_ORDER_COUNTERS, yearsOf } from './release-date.js';
 import { TitleIndex } from './titles.js';
 
 export interface Matched extends Movie {

@@ -1,7 +1,6 @@
 // Finds the movies whose titles are like an article's.
 import { distance } from 'fastest-levenshtein';
-import { foldText } from '../casting/encoders/terms.js';
-import { nameAndQualifier } from './articles.js';
+import { foldedKey, nameAndQualifier } from '../shared/title-key.js';
 import type { Movie, MovieKey } from './movies.js';
 
 /**
@@ -12,14 +11,6 @@ export const MATCH_LEVEL = { same: 0, folded: 1, original: 2, near: 3 } as const
 
 /** Fuzzy matching compares only titles that share a prefix or a suffix of this length. */
 const AFFIX_LENGTH = 5;
-const UNITS =
-  'one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen';
-const TENS = 'twenty thirty forty fifty sixty seventy eighty ninety';
-const NUMBERS = new Map([
-  ...UNITS.split(' ').map((word, n) => [word, n + 1] as const),
-  ...TENS.split(' ').map((word, n) => [word, 10 * (n + 2)] as const),
-]);
-const ROMAN = ['i', 'ii', 'iii', 'iv', 'v', 'vi', 'vii', 'viii', 'ix', 'x'];
 
 /** The key for exact matching: the title in lower case, without any text in parentheses. */
 function exactKey(title: string): string {
@@ -27,16 +18,6 @@ function exactKey(title: string): string {
     .replace(/\([^)]*\)/g, '')
     .trim()
     .toLowerCase();
-}
-
-/** Normalises a title: drops accents, punctuation, spaces and a leading article, and writes small numbers as digits. */
-function foldedKey(title: string): string {
-  const words = foldText(title)
-    .replace(/&| \+ /g, ' and ')
-    .replace(/['’.]/g, '')
-    .match(/[\p{L}\p{N}]+/gu) ?? [title];
-  const digits = words.map((word, n) => NUMBERS.get(word) || (n > 0 && ROMAN.indexOf(word) + 1) || word);
-  return digits.slice(words.length > 1 && /^(the|an?)$/.test(words[0]) ? 1 : 0).join('');
 }
 
 function isNear(a: string, b: string): boolean {
