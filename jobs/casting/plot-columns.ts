@@ -1,5 +1,5 @@
-// How the usual sources of plots name and fill their columns: Kaggle's and TMDB's exports, and OMDb's replies.
-import { table } from 'troupe';
+// How the usual sources of plots name and fill their columns: Kaggle's, TMDB's and Wikipedia's exports, and OMDb's replies.
+import { type Format, table } from 'troupe';
 
 const IMDB_ID_NAMES = ['tconst', 'imdb', 'const', 'titleId', 'imdb_title_id'];
 const ALIASES = {
@@ -9,47 +9,66 @@ const ALIASES = {
   region: ['country', 'origin_country', 'production_countries', 'countries'],
   // A column `id` often holds the source's own number, and not IMDb's.
   id: [],
-  // These columns only cross-check the id. `usualId` is the default column for `imdbId`, even if the user named
-  // another.
+  // These columns cross-check the id. `usualId` is the default column for `imdbId`, even if the user named another.
   usualId: ['imdbId', ...IMDB_ID_NAMES],
   filmTitle: ['title', 'primaryTitle', 'movie_title', 'movie_name', 'name', 'movie', 'film'],
   originalTitle: [],
 };
+/** Read only from sources without ids, to match their rows by title. */
+const MATCHING_ALIASES = {
+  filmYear: ['release_year', 'year', 'startYear', 'title_year', 'release_date', 'released', 'date_published'],
+  filmRuntime: ['runtime', 'runtimeMinutes'],
+};
+const ALL_ALIASES = { ...ALIASES, ...MATCHING_ALIASES };
 const NO_PLOT = /^(n\/?a|nan|null|none|no overview( found| yet| available)?\.?|add a plot.?.?)?$/i;
 
 export type PlotRow = Readonly<Record<keyof typeof ALIASES, string | null>>;
+export type PlotRowWithoutId = PlotRow & Readonly<Record<keyof typeof MATCHING_ALIASES, string | null>>;
 
-export const plotTable = table(
-  {
-    imdbId: 'string?',
-    id: 'string?',
-    plot: 'string?',
-    language: 'string?',
-    region: 'string?',
-    usualId: 'string?',
-    filmTitle: 'string?',
-    originalTitle: 'string?',
-  },
-  {
-    nullMarks: true,
-    aliases: ALIASES,
-    optional: ['imdbId', 'id', 'language', 'region', 'usualId', 'filmTitle', 'originalTitle'],
-  },
-);
+/** How a source says which film a row is about: in a usual column of ids, in a column of links, or by title and year. */
+export type PlotLayout = { readonly by: 'id' | 'title' } | { readonly by: 'link'; readonly column: string };
+
+/**
+ * All the tables of a job share one name for each column, so each name under which links were found is given to one of
+ * these spare columns, in the order of `linkNamesOf`.
+ */
+export const LINK_COLUMNS = ['foundLink1', 'foundLink2', 'foundLink3', 'foundLink4'] as const;
+
+export function linkNamesOf(layouts: readonly PlotLayout[]): string[] {
+  return [...new Set(layouts.flatMap((layout) => (layout.by === 'link' ? layout.column : [])))];
+}
+
+/** A table of text in which only the column `plot` is required. */
+function tableOf<Name extends string>(aliases: Record<Name, string[]>): Format<Readonly<Record<Name, string | null>>> {
+  const names = Object.keys(aliases);
+  const columns = Object.fromEntries(names.map((name) => [name, 'string?' as const]));
+  const optional = names.filter((name) => name !== 'plot');
+  return table(columns, { nullMarks: true, aliases, optional }) as Format<Record<Name, string | null>>;
+}
+
+export const plotTable = tableOf(ALIASES);
+
+export const plotTableWithoutIds = tableOf({
+  ...ALL_ALIASES,
+  foundLink1: [],
+  foundLink2: [],
+  foundLink3: [],
+  foundLink4: [],
+});
 
 export function foldName(name: string): string {
   return name.toLowerCase().replace(/[\s_-]+/g, '');
 }
 
 /** The possible names of a column, in order of preference. `given` holds the user's own names for columns. */
-export function namesOfColumn(column: keyof PlotRow, given: Readonly<Record<string, string>>): string[] {
-  return [given[column] ?? column, column, ...ALIASES[column]];
+export function namesOfColumn(column: keyof PlotRowWithoutId, given: Readonly<Record<string, string>>): string[] {
+  return [given[column] ?? column, column, ...ALL_ALIASES[column]];
 }
 
 /** A JSON object as a row. */
-export function plotRowOf(object: object, given: Readonly<Record<string, string>>): PlotRow {
+export function plotRowOf(object: object, given: Readonly<Record<string, string>>): PlotRowWithoutId {
   const members = new Map(Object.entries(object).map(([name, value]) => [foldName(name), value]));
-  const cells = (Object.keys(ALIASES) as (keyof PlotRow)[]).map((column) => {
+  const cells = (Object.keys(ALL_ALIASES) as (keyof PlotRowWithoutId)[]).map((column) => {
     const name = namesOfColumn(column, given)
       .map(foldName)
       .find((alias) => members.has(alias));
