@@ -13,7 +13,7 @@ async function build(flags: BuildOptions & RunnerFlags): Promise<void> {
     import('../output/summary.js'),
     import('../output/casting.js'),
   ]);
-  const { meta, jobs, malformed } = await withSession(flags, (context) => buildIndex(flags, context));
+  const { meta, jobs, malformed, plotMatches } = await withSession(flags, (context) => buildIndex(flags, context));
   warnOfSkipped(flags.index, malformed);
   if (flags.json)
     printJson({
@@ -21,6 +21,7 @@ async function build(flags: BuildOptions & RunnerFlags): Promise<void> {
       encoder: meta.encoder,
       ...meta.counts,
       malformed,
+      plotMatches,
       scoring: winsOverClassic(meta.learned) ? 'learned' : 'classic',
       trial: meta.learned?.trial ?? null,
       jobs,

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { type CheckOptions, type CheckReport, checkData } from '../../films/data/check/check.js';
 import { isFatal } from '../../films/data/check/findings.js';
+import { describePlotMatches } from '../../films/data/check/plot-matches.js';
 import { AKAS, DUMPS } from '../../films/data/dumps.js';
 import { TroupeError } from '../../framework/errors.js';
 import { withSession } from '../jobs/session.js';
@@ -11,13 +12,14 @@ import { formatCount, formatTable } from '../output/table.js';
 
 const NAMES: Record<string, string> = { ...DUMPS, akas: AKAS, plots: 'plots' };
 
-function formatReport({ sound, rows, findings }: CheckReport, lenient: boolean | undefined): string {
+function formatReport({ sound, rows, findings, plotMatches }: CheckReport, lenient: boolean | undefined): string {
   const read = Object.entries(rows ?? {})
     .filter(([, count]) => count > 0)
     .map(([tag, count]) => [NAMES[tag], formatCount(count)]);
   return [
     ...findings.map((finding) => `${isFatal(finding, lenient) ? 'error' : 'warning'}: ${finding.message}`),
     rows ? formatTable(['file', '>rows read'], read) : 'Rows and joins are checked once every file can be read.',
+    ...plotMatches.map(describePlotMatches),
     ...(sound ? ['The data can be built.'] : []),
   ].join('\n\n');
 }

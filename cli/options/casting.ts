@@ -23,7 +23,10 @@ export function modelOption(): Option {
 
 export function addPlotOptions(command: Command): Command {
   return command
-    .option('--plots <file...>', 'tables or JSON Lines with an IMDb id and a plot (default: plots.tsv in --data)')
+    .option(
+      '--plots <file...>',
+      'tables or JSON Lines of plots, by IMDb id or by title and year (default: plots.tsv in --data)',
+    )
     .option('--id-column <name>', 'the column of their ids (default: tconst, imdb_id and the like)')
     .option('--plot-column <name>', 'the column of their plots (default: plot, overview and the like)');
 }

@@ -20,7 +20,7 @@ export interface JobContext {
 
 export type PathsByTag = Readonly<Record<string, readonly string[]>>;
 
-export interface PipelineRequest extends Pick<JobOptions, 'side'> {
+export interface PipelineRequest extends Pick<JobOptions, 'side'>, Pick<TuningOptions, 'column'> {
   readonly inputs: PathsByTag;
   readonly params: NonNullable<JobOptions['params']>;
 }

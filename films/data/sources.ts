@@ -6,6 +6,7 @@ import { holdsJsonArray, listFiles, textStartOf } from '../../framework/input/pe
 import { MAX_SKIPPED_RECORDS } from '../../framework/limits.js';
 import { AKAS, type DumpTag, findDumps, findTable, findTableFiles, type PreprocessOptions } from './dumps.js';
 import type { JobContext, PipelineRequest } from './pipelines.js';
+import { type PlotFile, plotLayoutsOf } from './plot-layouts.js';
 
 /** The file in the data folder where `troupe fetch plots` stores OMDb's replies. */
 export const OMDB_FILE = 'omdb.jsonl';
@@ -66,16 +67,22 @@ export async function requestFor(
     ...findDumps(data, dumps),
     akas: [findTable(data, AKAS) ?? []].flat(),
     plotTables: [] as string[],
+    plotTablesWithoutIds: [] as string[],
     plotLines: [] as string[],
   };
   const plots = await findPlots(options);
-  for (const path of plots) inputs[(await isJsonLines(path)) ? 'plotLines' : 'plotTables'].push(path);
+  const files: PlotFile[] = [];
+  for (const path of plots) files.push({ path, isJson: await isJsonLines(path) });
+  const { layouts, linkColumns } = await plotLayoutsOf(files, tuning);
+  for (const [place, { path, isJson }] of files.entries())
+    inputs[isJson ? 'plotLines' : layouts[place].by === 'id' ? 'plotTables' : 'plotTablesWithoutIds'].push(path);
   const params = {
     minVotes,
     credits,
     akas: inputs.akas.length > 0,
     sources: JSON.stringify(plots),
+    layouts: JSON.stringify(layouts),
     names: JSON.stringify(tuning.column ?? {}),
   };
-  return { inputs, params };
+  return { inputs, params, column: { ...tuning.column, ...linkColumns } };
 }

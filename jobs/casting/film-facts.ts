@@ -1,11 +1,18 @@
 // Extracts the films with their ratings and plots. If the parameter `cast` is true, it also extracts their credits.
 import { type Flow, type JobResult, pipeline } from 'troupe';
+import filmNamesJob from './film-names.js';
+import type { PlotLayout } from './plot-columns.js';
 import plotSourcesJob from './plot-sources.js';
 import { credits, ratedFilms } from './preprocess.js';
 
 export function plotFacts(flow: Flow, films: Promise<JobResult>): void {
-  const inputs = { tables: flow.input('plotTables'), lines: flow.input('plotLines') };
-  flow.run(plotSourcesJob, { inputs, side: { films }, output: 'plot-facts' });
+  const layouts: PlotLayout[] = JSON.parse(flow.params.layouts ?? '[]');
+  const [tablesWithoutIds, lines] = [flow.input('plotTablesWithoutIds'), flow.input('plotLines')];
+  const filmNames = layouts.some(({ by }) => by === 'title')
+    ? flow.run(filmNamesJob, { inputs: { basics: flow.input('basics'), tables: tablesWithoutIds, lines } })
+    : [];
+  const inputs = { tables: flow.input('plotTables'), tablesWithoutIds, lines };
+  flow.run(plotSourcesJob, { inputs, side: { films, filmNames }, output: 'plot-facts' });
 }
 
 export default pipeline('film-facts', (flow) => {

@@ -46,7 +46,10 @@ const REFUSED = {
     ['id,title,overview\n1,Glacier,ice\n'],
     /source: it has no column of IMDb ids.*may be another database's number/,
   ],
-  'no ids, in JSON Lines': [['{"title":"Café","plot":"ice"}\n'], /no column of IMDb ids.* only title, plot;/],
+  'no ids, in JSON Lines': [
+    ['{"title":"Café","plot":"ice"}\n'],
+    /no column of IMDb ids.* only title, plot;.*--column filmYear=NAME/,
+  ],
   'no column that --plot-column names': [
     ['tconst,overview,story\ntt0000001,ice,ships\n', '--plot-column', 'stroy'],
     /source: there is no column "stroy", which --plot-column names; it has tconst, overview, story/,

@@ -7,6 +7,7 @@ import { type CheckOptions, checkTables } from '../../data/check/check.js';
 import { checkFiles } from '../../data/check/files.js';
 import { reportFindings } from '../../data/check/findings.js';
 import type { MalformedRow } from '../../data/check/malformed.js';
+import { describePlotMatches, type PlotMatches } from '../../data/check/plot-matches.js';
 import { readCredits } from '../../data/credits.js';
 import { type JobContext, runPipeline } from '../../data/pipelines.js';
 import { findPlots, readingContext, requestFor } from '../../data/sources.js';
@@ -35,6 +36,7 @@ export interface Built {
   readonly jobs: readonly JobSummary[];
   /** How many rows are left out, and listed beside the index. */
   readonly malformed: number;
+  readonly plotMatches: readonly PlotMatches[];
 }
 
 /** Builds an index. An earlier one in the folder keeps answering until the new one replaces it whole. */
@@ -51,7 +53,8 @@ export async function buildIndex(options: BuildOptions, context: JobContext): Pr
     const tables = await runPipeline('casting/index-tables', request, reading, work);
     const credits = await readCredits(tables.outputs.principals);
     // Check before embedding the plots, which can take half an hour.
-    const { findings, malformed } = await checkTables(options, context, request, tables, credits);
+    const { findings, malformed, plotMatches } = await checkTables(options, context, request, tables, credits);
+    for (const matches of plotMatches) say(describePlotMatches(matches));
     reportFindings(findings, lenient, say);
     const earlier = model && EarlierVectors.open(index, model);
     try {
@@ -64,7 +67,7 @@ export async function buildIndex(options: BuildOptions, context: JobContext): Pr
       );
       context.signal.throwIfAborted();
       await publish(work, index, malformed);
-      return { meta, jobs: [...tables.jobs, ...encoded.jobs], malformed: malformed.length };
+      return { meta, jobs: [...tables.jobs, ...encoded.jobs], malformed: malformed.length, plotMatches };
     } finally {
       earlier?.close();
       await rm(join(work, INDEX_FILE), { force: true });

@@ -14,6 +14,7 @@ import {
   malformedRows,
   rowCounts,
 } from './malformed.js';
+import { type PlotMatches, plotMatchesOf } from './plot-matches.js';
 import { checkPlots } from './plots.js';
 
 export interface CheckOptions extends SourceOptions {
@@ -29,6 +30,8 @@ export interface CheckReport {
   readonly rows: Record<string, number> | null;
   readonly findings: readonly Finding[];
   readonly malformed: readonly MalformedRow[];
+  /** One for each plot source without a usual column of ids. */
+  readonly plotMatches: readonly PlotMatches[];
 }
 
 /** The checks that need the results of the `index-tables` pipeline: malformed rows, joins and plots. */
@@ -38,7 +41,7 @@ export async function checkTables(
   request: PipelineRequest,
   result: RunResult,
   credits: Credits,
-): Promise<Pick<CheckReport, 'findings' | 'malformed'>> {
+): Promise<Pick<CheckReport, 'findings' | 'malformed' | 'plotMatches'>> {
   const malformed = await malformedRows(result);
   const most = malformedLimit(options, context, DEFAULT_MALFORMED_PERCENT);
   const reading = readingContext(options, context).tuning;
@@ -49,6 +52,7 @@ export async function checkTables(
   return {
     findings: [...checkMalformed(malformed, castingInputs(request, result), most), ...joins, ...plots],
     malformed,
+    plotMatches: plotMatchesOf(request, result),
   };
 }
 
@@ -56,12 +60,12 @@ export async function checkTables(
 export async function checkData(options: CheckOptions, given: JobContext): Promise<CheckReport> {
   const context = readingContext(options, given);
   const findings = await checkFiles(options, { reading: context.tuning, decompressFully: true });
-  let read: Pick<CheckReport, 'rows' | 'malformed'> = { rows: null, malformed: [] };
+  let read: Pick<CheckReport, 'rows' | 'malformed' | 'plotMatches'> = { rows: null, malformed: [], plotMatches: [] };
   const readAll = async (): Promise<Finding[]> => {
     const request = await requestFor(options, context);
     return withPipeline('casting/index-tables', request, context, async (result) => {
       const checked = await checkTables(options, given, request, result, await readCredits(result.outputs.principals));
-      read = { rows: rowCounts(result), malformed: checked.malformed };
+      read = { rows: rowCounts(result), malformed: checked.malformed, plotMatches: checked.plotMatches };
       return [...checked.findings];
     });
   };

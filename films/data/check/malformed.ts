@@ -64,7 +64,10 @@ export interface InputRowCount {
 
 /** The inputs of the pipelines `index-tables` and `film-facts`. */
 export function castingInputs({ inputs }: PipelineRequest, result: RunResult): InputRowCount[] {
-  const paths = { ...inputs, plots: [...inputs.plotTables, ...inputs.plotLines] } as Record<string, readonly string[]>;
+  const paths = {
+    ...inputs,
+    plots: [...inputs.plotTables, ...inputs.plotTablesWithoutIds, ...inputs.plotLines],
+  } as Record<string, readonly string[]>;
   return Object.entries(rowCounts(result)).map(([tag, goodRows]) => ({ paths: paths[tag] ?? [], goodRows }));
 }
 

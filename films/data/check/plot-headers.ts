@@ -2,7 +2,13 @@
 import { jsonLines } from 'troupe';
 import type { ReadOptions } from 'troupe/run';
 import { headerOf, sampleRecords } from '../../../framework/input/peek.js';
-import { foldName, namesOfColumn, plotTable } from '../../../jobs/casting/plot-columns.js';
+import {
+  foldName,
+  namesOfColumn,
+  type PlotLayout,
+  type PlotRowWithoutId,
+  plotTable,
+} from '../../../jobs/casting/plot-columns.js';
 import { isJsonLines, isOmdbLog } from '../sources.js';
 import type { Finding } from './findings.js';
 
@@ -15,7 +21,7 @@ const NAMES_SHOWN = 30;
 const NAMEABLE = [
   { column: 'imdbId', flag: '--id-column', level: 'error' },
   { column: 'plot', flag: '--plot-column', level: 'error' },
-  ...['language', 'region', 'filmTitle'].map(
+  ...['language', 'region', 'filmTitle', 'filmYear', 'filmRuntime'].map(
     (column) => ({ column, flag: `--column ${column}`, level: 'warning' }) as const,
   ),
 ] as const;
@@ -73,16 +79,25 @@ export async function checkNamedColumns(paths: readonly string[], reading: ReadO
   });
 }
 
-/** Explains which required column a plot file lacks. Returns undefined if it has both ids and plots. */
-export async function missingColumnOf(path: string, reading: ReadOptions = {}): Promise<string | undefined> {
-  const has = (names: Iterable<string>, column: 'imdbId' | 'plot'): boolean =>
+/** Explains which required column a plot file lacks. Returns undefined if it lacks none. */
+export async function missingColumnOf(
+  path: string,
+  { by }: PlotLayout,
+  reading: ReadOptions = {},
+): Promise<string | undefined> {
+  const has = (names: Iterable<string>, column: keyof PlotRowWithoutId): boolean =>
     hasAny(names, namesOfColumn(column, reading.column ?? {}));
   const names = await columnsOf(path, reading, (seen) => has(seen, 'imdbId') && has(seen, 'plot'));
   if (names.length === 0) return 'it is empty';
   if (!has(names, 'plot')) return `it has no column of plots, only ${listOf(names)}; name one with --plot-column`;
-  if (has(names, 'imdbId')) return undefined;
+  const hasTitles = has(names, 'filmTitle') || has(names, 'originalTitle');
+  if (by === 'link' || has(names, 'imdbId') || (by === 'title' && hasTitles && has(names, 'filmYear')))
+    return undefined;
   const remedy = hasAny(names, ['id'])
     ? '"id" holds no id of a film in the dumps, and may be another database\'s number; use a file with IMDb\'s ids'
     : 'name it with --id-column';
-  return `it has no column of IMDb ids, such as imdb_id or tconst, only ${listOf(names)}; ${remedy}`;
+  const byTitle = hasTitles
+    ? 'a column of years with --column filmYear=NAME'
+    : 'columns of titles and years with --column filmTitle=NAME and --column filmYear=NAME';
+  return `it has no column of IMDb ids, such as imdb_id or tconst, only ${listOf(names)}; ${remedy}, or name ${byTitle}`;
 }

@@ -1,6 +1,7 @@
 // Checks that each plot file supplies plots, and that its ids refer to the right films.
 
 import { type ReadOptions, type RunResult, read } from 'troupe/run';
+import type { PlotLayout } from '../../../jobs/casting/plot-columns.js';
 import {
   type Mismatch,
   plotCounterOf,
@@ -15,11 +16,19 @@ import { missingColumnOf } from './plot-headers.js';
 
 const OTHER_DATABASES = /tmdb|themoviedb|movielens/i;
 const USE_IMDB_IDS = "use a column of IMDb's ids, such as tt0109445";
+const NAME_COLUMNS = 'name its columns with --id-column and --plot-column';
+/** What to try when a source has the needed columns, but gives no film a plot. */
+const REMEDIES: Record<PlotLayout['by'], string> = {
+  id: NAME_COLUMNS,
+  link: NAME_COLUMNS,
+  title: 'it was matched by title and year, whose columns --column filmTitle=NAME and --column filmYear=NAME name',
+};
 
 interface Source {
   readonly path: string;
   /** The file's index in the list of plot files. */
   readonly place: number;
+  readonly layout: PlotLayout;
 }
 
 async function exampleOf({ place }: Source, { outputs }: RunResult): Promise<string> {
@@ -44,6 +53,11 @@ async function checkIds(source: Source, result: RunResult, idColumn = ''): Promi
 
   if (differ > agree) {
     if (unknown > 0) return about('error', `${await mismatches()}, so ${numbers} are not IMDb's; ${USE_IMDB_IDS}`);
+    if (source.layout.by === 'link')
+      return about(
+        'doubt',
+        `${await mismatches()}; unless its titles are translated, the links in "${source.layout.column}" are to other films`,
+      );
     // The mismatches may just be translated titles. Full ids (tt…) are unlikely to be another database's, so they only
     // get a warning. Bare numbers are more suspect.
     const level = count('IMDb numbers') > agree ? 'doubt' : 'warning';
@@ -67,15 +81,17 @@ export async function checkPlots(
   { needed, reading }: { needed: boolean; reading?: ReadOptions },
 ): Promise<Finding[]> {
   const paths: string[] = JSON.parse(String(params.sources));
+  const layouts: PlotLayout[] = JSON.parse(String(params.layouts));
   const isUseless = (path: string): boolean => counterOf(result, 'plot-sources', plotCounterOf(path)) === 0;
   const stopsBuild = needed && paths.every(isUseless);
   const findings: Finding[] = [];
   for (const [place, path] of paths.entries()) {
-    const ofIds = await checkIds({ path, place }, result, reading?.column?.imdbId);
+    const layout = layouts[place];
+    const ofIds = await checkIds({ path, place, layout }, result, reading?.column?.imdbId);
     if (ofIds) findings.push(ofIds);
     if (ofIds?.level === 'error' || !isUseless(path) || (isOmdbLog(path) && !needed)) continue;
-    const remedy = isOmdbLog(path) ? 'fetch more' : 'name its columns with --id-column and --plot-column';
-    const missing = isOmdbLog(path) ? undefined : await missingColumnOf(path, reading);
+    const remedy = isOmdbLog(path) ? 'fetch more' : REMEDIES[layout.by];
+    const missing = isOmdbLog(path) ? undefined : await missingColumnOf(path, layout, reading);
     const problem = missing ?? `none of its plots belongs to a film of the dumps; ${remedy}`;
     findings.push(
       stopsBuild
