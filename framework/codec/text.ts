@@ -2,7 +2,10 @@ import type { ByteReader } from './byte-reader.js';
 
 /** A string of up to this length fits in three 32-bit words with its length, and is faster to build in JavaScript. */
 export const SHORT_TEXT = 11;
-const MEDIUM_TEXT = 32;
+/** Past this length, Node builds a string faster. */
+const BUILT_TEXT = 32;
+/** Up to this length, checking for ASCII here costs less than decoding as UTF-8. */
+const MEDIUM_TEXT = 160;
 const CACHE_BITS = 10;
 /** For each length, which bits of the three words belong to the text. */
 const MASKS = Int32Array.from({ length: (SHORT_TEXT + 1) * 4 }, (_, n) => {
@@ -47,6 +50,7 @@ export function shortText({ bytes, view }: ByteReader, start: number, end: numbe
  */
 interface NativeBuffer extends Buffer {
   utf8Write(text: string, offset: number): number;
+  latin1Slice(start: number, end: number): string;
   utf8Slice(start: number, end: number): string;
 }
 
@@ -66,7 +70,7 @@ export function decodeText(reader: ByteReader, start: number, end: number): stri
 
 /** For each length, a function that passes so many bytes to `String.fromCharCode`. It is generated on first use. */
 const ascii: ((bytes: Buffer, start: number) => string)[] = Array.from(
-  { length: MEDIUM_TEXT + 1 },
+  { length: BUILT_TEXT + 1 },
   (_, length) =>
     (bytes: Buffer, start: number): string => {
       const units = Array.from({ length }, (_unit, n) => `bytes[start + ${n}]`);
@@ -75,13 +79,14 @@ const ascii: ((bytes: Buffer, start: number) => string)[] = Array.from(
     },
 );
 
-/** The text of a range if it is ASCII, and short enough to be built faster here than by Node. Otherwise undefined. */
+/** The text of a range if it is ASCII, and short enough for that check to pay. Otherwise undefined. */
 export function mediumText({ bytes, view }: ByteReader, start: number, end: number): string | undefined {
   const length = end - start;
   if (length > MEDIUM_TEXT || length < 4) return undefined;
   let bits = view.getInt32(end - 4, true);
   for (let at = start; at < end - 4; at += 4) bits |= view.getInt32(at, true);
-  return (bits & 0x80808080) === 0 ? ascii[length](bytes, start) : undefined;
+  if (bits & 0x80808080) return undefined;
+  return length > BUILT_TEXT ? (bytes as NativeBuffer).latin1Slice(start, end) : ascii[length](bytes, start);
 }
 
 /** The input line that is being visited, and where its bytes are. Copying them is faster than encoding the line again. */

@@ -6,6 +6,7 @@ import { ByteWriter } from '../../dist/framework/codec/byte-writer.js';
 import { parseJson, writeJson } from '../../dist/framework/codec/json.js';
 import { hashKey, readKey, writeKey } from '../../dist/framework/codec/key.js';
 import { parseSimpleJson } from '../../dist/framework/codec/simple-json.js';
+import { decodeText } from '../../dist/framework/codec/text.js';
 import { readValue, writeValue } from '../../dist/framework/codec/value.js';
 import { compareKeys, key, seeded, value } from '../support/arbitraries.js';
 
@@ -138,4 +139,15 @@ test('long text is written as JSON.stringify writes it, and comes back as a key'
     strictEqual(readKey(new ByteReader(encoded(writeKey, text))), text);
   });
   t.notThrows(() => fc.assert(property, seeded(5000)));
+});
+
+test('text of any length decodes as in Node, wherever its one other letter is', (t) => {
+  for (let length = 0; length < 200; length++) {
+    for (let at = 0; at <= length; at++) {
+      const text = Array.from({ length }, (_, n) => (n === at ? 'é' : String.fromCharCode((n * 7) % 128))).join('');
+      const bytes = Buffer.from(`é${text}é`);
+      strictEqual(decodeText(new ByteReader(bytes), 2, bytes.length - 2), text);
+    }
+  }
+  t.pass();
 });
