@@ -11,7 +11,7 @@ import { SUCCESS_RATING, type TrackRecords } from '../../jobs/recommend/success.
 import { integer, number } from '../../run/option-values.js';
 import { withSession } from '../jobs/session.js';
 import { addAnalysisOptions, example, type RunnerFlags } from '../options/common.js';
-import { printJson, printResult } from '../output/streams.js';
+import { printJson, printNote, printResult } from '../output/streams.js';
 import { formatCount, formatTable } from '../output/table.js';
 
 interface Flags extends Omit<ClassifyOptions, 'data'>, RunnerFlags, TrackRecords {
@@ -77,6 +77,7 @@ async function run(flags: Flags): Promise<void> {
         directorRecord,
       })
     : undefined;
+  for (const warning of prediction?.warnings ?? []) printNote(warning);
   if (flags.json) return printJson({ ...training, prediction });
   if (training) printResult(formatTraining(training));
   if (prediction)

@@ -5,7 +5,7 @@ import { integer } from '../../run/option-values.js';
 import { withSession } from '../jobs/session.js';
 import { addAnalysisOptions, example, type RunnerFlags } from '../options/common.js';
 import { printJson, printNote, printResult } from '../output/streams.js';
-import { formatTable } from '../output/table.js';
+import { formatCount, formatTable } from '../output/table.js';
 
 function tableFile(text: string): string {
   if (/\.(csv|parquet)$/i.test(text)) return text;
@@ -16,18 +16,21 @@ async function run(flags: RecommendOptions & RunnerFlags): Promise<void> {
   const titles = await withSession(flags, (context) => recommend(flags, context));
   if (flags.export) printNote(`The prepared table is in ${flags.export}`);
   if (flags.json) return printJson(titles);
-  const rows = titles.map(({ id, title, year, genres, weightedRating }, n) => [
+  const rows = titles.map(({ id, title, type, year, genres, rating, votes, weightedRating }, n) => [
     `${n + 1}`,
     title ?? '',
+    type ?? '',
     `${year ?? ''}`,
     genres.join(', '),
+    rating.toFixed(1),
+    formatCount(votes),
     weightedRating.toFixed(3),
     id,
   ]);
   printResult(
     rows.length === 0
       ? `No such title has ${flags.minVotes} votes; try --min-votes, or another age.`
-      : formatTable(['>#', 'title', 'year', 'genres', '>weighted rating', 'id'], rows),
+      : formatTable(['>#', 'title', 'type', 'year', 'genres', '>rating', '>votes', '>weighted rating', 'id'], rows),
   );
 }
 

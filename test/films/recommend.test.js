@@ -47,11 +47,34 @@ for (const [runner, flags] of Object.entries(runners))
     t.deepEqual(
       found.map((title) => ({ ...title, weightedRating: title.weightedRating.toFixed(6) })),
       [
-        { id: 'tt2', title: '=<script>x</script>', year: 2010, genres: ['Drama', 'Music'], weightedRating: '8.350000' },
-        { id: 'tt1', title: 'Få röster', year: 2001, genres: ['Music'], weightedRating: '8.000000' },
+        {
+          id: 'tt2',
+          title: '=<script>x</script>',
+          type: 'movie',
+          year: 2010,
+          genres: ['Drama', 'Music'],
+          rating: 8.5,
+          votes: 900,
+          weightedRating: '8.350000',
+        },
+        {
+          id: 'tt1',
+          title: 'Få röster',
+          type: 'movie',
+          year: 2001,
+          genres: ['Music'],
+          rating: 9,
+          votes: 100,
+          weightedRating: '8.000000',
+        },
       ],
     );
   });
+
+test("the table shows each title's type and votes", async (t) => {
+  const { stdout } = await troupe(['recommend', '--data', data, ...INLINE]);
+  t.regex(stdout, /Brief +short +2010 +Music +9\.0 +900 +8\.800 +tt5/);
+});
 
 test('an unknown genre is answered with the known ones', async (t) => {
   const { code, stderr } = await troupe(['recommend', '--data', data, '--genre', 'Musik', ...INLINE]);
@@ -69,6 +92,7 @@ test('a title stays text in the exported table and in the report', async (t) => 
   t.like(types, [{ name: 'movie', titles: 5, votes: 2899 }]);
   const page = readFileSync(join(cwd, 'explore.html'), 'utf8');
   t.true(page.includes('=&#60;script&#62;'));
+  t.true(page.includes('short · 9.0 from 900 votes'));
   t.notRegex(page, /<script|src=/);
 });
 
@@ -98,6 +122,19 @@ test('slow: the classifier finds a planted rule, and its saved model predicts by
     cwd,
   });
   t.true(Math.abs(prediction.probability - 0.8) < 0.04);
+  t.deepEqual(prediction.warnings, []);
+  const { code, stderr } = await troupe('classify --type movie --votes 3 --year 2900 --runtime 90'.split(' '), { cwd });
+  t.is(code, 0);
+  t.regex(stderr, /--votes 3 is outside .* 250 to 250.*--year 2900 is outside .*none of .* had a runtime/s);
+});
+
+test('a model without ranges predicts, and says that it cannot check them', async (t) => {
+  const cwd = folderWith({
+    'classifier.json': JSON.stringify({ format: 1, successRating: 6.4, weights: { constant: 0, 'type movie': 0 } }),
+  });
+  const { prediction } = await json('classify --type movie --votes 250'.split(' '), { cwd });
+  t.is(prediction.probability, 0.5);
+  t.regex(prediction.warnings.join(), /train it again/);
 });
 
 test("slow: training with people's records gives the same model on every runner", async (t) => {

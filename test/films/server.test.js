@@ -168,10 +168,7 @@ test('an index recommends what the job does', async (t) => {
   ]) {
     const expected = await json(['recommend', '--data', data, '--runner', 'inline', ...flags]);
     t.is(expected.length, wish.top);
-    t.deepEqual(
-      recommendFrom(index, wish).map(({ type: _t, rating: _r, votes: _v, ...title }) => title),
-      expected,
-    );
+    t.deepEqual(recommendFrom(index, wish), expected);
   }
 });
 

@@ -10,7 +10,6 @@ import {
   SUCCESS_RATING,
   successProbability,
   type TitleAttributes,
-  type Weights,
 } from '../../../jobs/recommend/success.js';
 import { runAnalysis } from '../../data/analysis.js';
 import { findDumps } from '../../data/dumps.js';
@@ -18,13 +17,24 @@ import type { JobContext } from '../../data/pipelines.js';
 import { csvOf } from '../../shared/csv.js';
 import { catalogueInputs } from './inputs.js';
 import { type Quality, qualityOf } from './quality.js';
+import { rangesOf, rangesSchema, rangeWarnings } from './trained-ranges.js';
 
 const MODEL_FORMAT = 1;
 const savedModel = z.object({
   format: z.number(),
   successRating: z.number(),
   weights: z.record(z.string(), z.number()),
+  ranges: rangesSchema.optional(),
 });
+
+type Model = z.output<typeof savedModel>;
+
+export interface Prediction {
+  readonly probability: number;
+  readonly success: boolean;
+  /** Why the prediction may not be trusted. */
+  readonly warnings: readonly string[];
+}
 
 export interface ClassifyOptions {
   readonly data: string;
@@ -44,7 +54,7 @@ export interface Training extends Quality {
   readonly heldOut: number;
 }
 
-export function readModel(file: string): Weights {
+export function readModel(file: string): Model {
   if (!existsSync(file)) throw new TroupeError('usage', `${file}: no such model; train one with --data DIR`);
   let json: unknown;
   try {
@@ -60,7 +70,7 @@ export function readModel(file: string): Weights {
       'data',
       `${file}: the model has format ${data.format}, and this release reads format ${MODEL_FORMAT}; upgrade Troupe`,
     );
-  return data.weights;
+  return data;
 }
 
 export function train(options: ClassifyOptions, context: JobContext): Promise<Training> {
@@ -79,9 +89,10 @@ export function train(options: ClassifyOptions, context: JobContext): Promise<Tr
           `${data}: too few titles have ${minVotes} votes to learn from both successes and others, and to hold some of each out; lower --min-votes`,
         );
       if (options.examples) await exportExamples(outputs.examples, options.examples);
+      const ranges = await rangesOf(outputs.examples);
       await replaceFile(
         model,
-        `${JSON.stringify({ format: MODEL_FORMAT, successRating: SUCCESS_RATING, weights }, null, 1)}\n`,
+        `${JSON.stringify({ format: MODEL_FORMAT, successRating: SUCCESS_RATING, weights, ranges }, null, 1)}\n`,
       );
       return {
         model,
@@ -109,7 +120,7 @@ async function exportExamples(folder: string, file: string): Promise<void> {
   );
 }
 
-export function predict(weights: Weights, title: TitleAttributes): { probability: number; success: boolean } {
+export function predict({ weights, ranges }: Model, title: TitleAttributes): Prediction {
   const known = (kind: string, asked: string): string => {
     const names = Object.keys(weights).flatMap((name) =>
       name.startsWith(`${kind} `) ? name.slice(kind.length + 1) : [],
@@ -132,5 +143,5 @@ export function predict(weights: Weights, title: TitleAttributes): { probability
     }),
     weights,
   );
-  return { probability, success: probability >= 0.5 };
+  return { probability, success: probability >= 0.5, warnings: rangeWarnings(title, ranges) };
 }

@@ -1,6 +1,6 @@
 import { TroupeError } from '../../../framework/errors.js';
 import { RATING_SCALE, type Rating } from '../../../jobs/casting/tables.js';
-import { type Entry, weightedRating } from '../../../jobs/recommend/catalogue.js';
+import { weightedRating } from '../../../jobs/recommend/catalogue.js';
 import { ageOf } from '../../../jobs/recommend/recommend.js';
 import type { CastingIndex } from '../../index/casting-index.js';
 import { itemsOf, type Lists, readLists } from '../../index/lists.js';
@@ -15,10 +15,7 @@ function hasAny({ starts, items }: Lists, row: number, wanted: boolean[] | undef
 }
 
 /** Gives the same results as the `recommend` job, but from the catalogue stored in an index. */
-export function recommendFrom(
-  { file, meta: { catalogue } }: CastingIndex,
-  query: RecommendQuery,
-): (Recommendation & Pick<Entry, 'type' | 'rating' | 'votes'>)[] {
+export function recommendFrom({ file, meta: { catalogue } }: CastingIndex, query: RecommendQuery): Recommendation[] {
   if (catalogue === undefined)
     throw new TroupeError('usage', 'this index has no titles to recommend; run `troupe build` again');
   const { genre = '', type = '', age, top, minVotes } = query;

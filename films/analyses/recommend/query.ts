@@ -14,7 +14,7 @@ export interface RecommendQuery {
 
 export const RECOMMEND_DEFAULTS = { top: 5, minVotes: 100 };
 
-export interface Recommendation extends Pick<Entry, 'title' | 'year' | 'genres'> {
+export interface Recommendation extends Pick<Entry, 'title' | 'type' | 'year' | 'genres' | 'rating' | 'votes'> {
   readonly id: string;
   readonly weightedRating: number;
 }

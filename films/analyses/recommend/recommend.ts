@@ -37,13 +37,7 @@ export function recommend(options: RecommendOptions, context: JobContext): Promi
       matchFilter('genre', genre, genres);
       matchFilter('type', type, types);
       if (options.export) await exportCatalogue(outputs.catalogue, options.export);
-      return best.map(({ id, title, year, genres: own, score }) => ({
-        id,
-        title,
-        year,
-        genres: own,
-        weightedRating: score,
-      }));
+      return best.map(({ score, runtime: _, ...title }) => ({ ...title, weightedRating: score }));
     },
   );
 }

@@ -8,7 +8,7 @@ const STYLE = `
 :root { color-scheme: light dark; --bar: #3f7cac; --faint: #8884 }
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
 main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 28rem), 1fr)); gap: 0 3rem; align-items: start }
-h2 { font-size: 1.1rem; margin: 2rem 0 .5rem } a { color: inherit }
+h2 { font-size: 1.1rem; margin: 2rem 0 .5rem } a { color: inherit } small { display: block; opacity: .75 }
 table { width: 100%; border-collapse: collapse } th { text-align: left; font-weight: normal; width: 45%; overflow-wrap: anywhere }
 th, td { padding: 2px 8px 2px 0 } td:last-child { text-align: right; width: 5.5em; font-variant-numeric: tabular-nums }
 .bar { background: var(--bar); height: .9em; min-width: 1px } .wide { grid-column: 1 / -1 }
@@ -39,9 +39,17 @@ function groupBars(title: string, groups: readonly Group[], field: 'titles' | 'v
 function titleBars(heading: string, titles: readonly Ranked[], text: (score: number) => string): string {
   const linkTo = ({ id, title, year }: Ranked): string =>
     `<a href="${imdbLink(id) ?? ''}">${escapeHtml(title ?? id)}</a>${year ? ` (${year})` : ''}`;
+  const factsOf = ({ type, rating, votes }: Ranked): string =>
+    [type && escapeHtml(type), `${rating.toFixed(1)} from ${grouped(votes)} ${votes === 1 ? 'vote' : 'votes'}`]
+      .filter(Boolean)
+      .join(' · ');
   return bars(
     heading,
-    titles.map((title) => ({ label: linkTo(title), value: title.score, text: text(title.score) })),
+    titles.map((title) => ({
+      label: `${linkTo(title)}<small>${factsOf(title)}</small>`,
+      value: title.score,
+      text: text(title.score),
+    })),
   );
 }
 
