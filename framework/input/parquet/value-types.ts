@@ -5,7 +5,7 @@ import { parseFloat16 } from 'hyparquet/src/convert.js';
 import type { ByteReader } from '../../codec/byte-reader.js';
 import { significantDigits } from '../../codec/digits.js';
 import { EXACT_DIGITS } from '../../codec/simple-json.js';
-import { longText, shortText } from '../../codec/text.js';
+import { longText, mediumText, shortText } from '../../codec/text.js';
 import { TroupeError } from '../../errors.js';
 import { DAY_SECONDS, isoDay, isoInstant, isoTime } from '../dates.js';
 import { plainJson } from '../json-cells.js';
@@ -57,8 +57,8 @@ function endOf({ view }: ByteReader, at: number, width: number): number {
 }
 
 function textIn(data: ByteReader, start: number, end: number): string | undefined {
-  const short = shortText(data, start, end);
-  if (short !== undefined) return short;
+  const ascii = shortText(data, start, end) ?? mediumText(data, start, end);
+  if (ascii !== undefined) return ascii;
   const text = longText(data.bytes, start, end);
   return !text.includes('\ufffd') || isUtf8(data.bytes.subarray(start, end)) ? text : undefined;
 }
