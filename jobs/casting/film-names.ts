@@ -1,13 +1,13 @@
-// The films that go by each title in the plot sources. Unrated films and videos are listed too: a plot may be theirs,
+// The films that go by each title and year in the plot sources. Unrated films and videos are listed too: a plot may be theirs,
 // and must then not go to a rated namesake.
 import { type Emit, job, jsonLines, records, table, where } from 'troupe';
 import { foldedKey } from '../shared/title-key.js';
 import { BASICS_SPLITS } from './imdb.js';
-import { type PlotRow, plotRowOf, plotTableWithoutIds } from './plot-columns.js';
-import { articleOf, minutesIn, type NamedFilm, titlesIn } from './plot-titles.js';
+import { type PlotRowWithoutId, plotRowOf, plotTableWithoutIds } from './plot-columns.js';
+import { articleOf, datedName, minutesIn, type NamedFilm, namesWantedBy } from './plot-titles.js';
 import { spellingsOf } from './vocabulary.js';
 
-/** Keyed by the title's `foldedKey`. */
+/** Keyed by `datedName`. */
 export const filmNameRecords = records<string, NamedFilm[]>();
 
 const basics = table(
@@ -23,11 +23,11 @@ const basics = table(
   { nullMarks: true, optional: ['originalTitle', 'runtimeMinutes'] },
 );
 
-/** Null says that a row of plots has the title. */
+/** Null says that a row of plots asks for the name. */
 type Fact = NamedFilm | null;
 
-function askFor(row: PlotRow, emit: Emit<string, Fact>): void {
-  for (const { key } of titlesIn(row)) emit(key, null);
+function askFor(row: PlotRowWithoutId, emit: Emit<string, Fact>): void {
+  for (const name of namesWantedBy(row)) emit(name, null);
 }
 
 export default job('film-names', BASICS_SPLITS)
@@ -40,8 +40,15 @@ export default job('film-names', BASICS_SPLITS)
   .map<string, Fact, Record<string, string>>(
     {
       basics({ tconst, primaryTitle, originalTitle, startYear, runtimeMinutes }, emit) {
+        if (startYear === null) return;
         for (const title of new Set([primaryTitle, originalTitle]))
-          if (title !== null) emit(foldedKey(title), [tconst, startYear, minutesIn(runtimeMinutes), articleOf(title)]);
+          if (title !== null)
+            emit(datedName(foldedKey(title), startYear), [
+              tconst,
+              startYear,
+              minutesIn(runtimeMinutes),
+              articleOf(title),
+            ]);
       },
       tables: askFor,
       lines(value, emit, { state: names }) {
@@ -53,6 +60,6 @@ export default job('film-names', BASICS_SPLITS)
   .reduce<string, NamedFilm[]>((key, values, emit) => {
     const facts = [...values];
     const films = facts.filter((fact) => fact !== null);
-    // Only the titles that were asked for are kept, because every task that matches rows holds them in memory.
+    // Only the names that were asked for are kept, because every task that matches rows holds them in memory.
     if (films.length > 0 && films.length < facts.length) emit(key, films);
   });

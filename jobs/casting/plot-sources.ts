@@ -17,7 +17,7 @@ import {
   plotTableWithoutIds,
 } from './plot-columns.js';
 import { crossCheck, rowIdOf } from './plot-ids.js';
-import { matchByTitle, type NamedFilm } from './plot-titles.js';
+import { matchByTitle } from './plot-titles.js';
 import { type Locales, titleRecords } from './tables.js';
 
 /** A row whose id points to one film, and whose title or other id points to another. */
@@ -63,10 +63,11 @@ const filmTitles = mapOf(
   ({ value }) => value.title,
 );
 
+// As JSON, a title's films take a fraction of the memory that they take as arrays.
 const filmNames = mapOf(
   filmNameRecords,
   ({ key }) => key,
-  ({ value }) => value,
+  ({ value }) => JSON.stringify(value),
 );
 
 /** How a row is tied to a film. A `namesake` may be another film's, and only contests this film's other rows. */
@@ -82,11 +83,7 @@ interface Source {
   readonly linkColumn: (typeof LINK_COLUMNS)[number] | undefined;
 }
 
-type SourceTask = Task<
-  object,
-  { films: KeyMap<string, string | null>; filmNames: KeyMap<string, NamedFilm[]> },
-  Source
->;
+type SourceTask = Task<object, { films: KeyMap<string, string | null>; filmNames: KeyMap<string, string> }, Source>;
 
 const NO_FACTS: PlotFacts = { plot: null, languages: [], regions: [] };
 
@@ -129,7 +126,7 @@ function addAnyRow(row: PlotRowWithoutId, emit: Emit<string, Sourced>, task: Sou
     return;
   }
   const count = (what: SourceCount): void => task.count(sourceCounterOf(place, what));
-  const match = matchByTitle(row, task.side.filmNames);
+  const match = matchByTitle(row, (name) => JSON.parse(task.side.filmNames.get(name) ?? '[]'));
   const indexed = match?.films.filter((film) => task.side.films.has(film)) ?? [];
   if (match === undefined) count('rows without a title or a year');
   else if (indexed.length === 0) count('rows that match no film');

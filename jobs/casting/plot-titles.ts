@@ -1,11 +1,8 @@
 // Which film a row of plots is about, when it has a title and a year but no id.
-import type { KeyMap } from 'troupe';
 import { yearsOf } from '../shared/release-date.js';
 import { foldedKey, nameAndQualifier } from '../shared/title-key.js';
 import type { PlotRow, PlotRowWithoutId } from './plot-columns.js';
 
-/** IMDb dates a film by its first showing, and other sources often by its general release. */
-const MOST_YEARS_APART = 1;
 /** Cuts of one film differ in length, but not by this factor. A short and its feature-length namesake do. */
 const MOST_LENGTH_RATIO = 2;
 /** Runtimes that are this close are taken to agree. */
@@ -14,7 +11,7 @@ const MOST_MINUTES_APART = 5;
 /** What Wikipedia and MovieLens put in parentheses after a title: "film", "1995", "1995 American film". */
 const QUALIFIER = /^(?:((?:18|19|20)\d\d)|((?:18|19|20)\d\d)?.*\bfilm)$/;
 
-export type NamedFilm = [film: string, year: number | null, minutes: number | null, article: string];
+export type NamedFilm = [film: string, year: number, minutes: number | null, article: string];
 
 interface RowTitle {
   readonly key: string;
@@ -52,7 +49,7 @@ function readTitle(cell: string): RowTitle {
   return { key: foldedKey(title), article, isOneWord, year: qualified?.[1] ?? qualified?.[2] };
 }
 
-export function titlesIn({ filmTitle, originalTitle }: PlotRow): RowTitle[] {
+function titlesIn({ filmTitle, originalTitle }: PlotRow): RowTitle[] {
   return [filmTitle, originalTitle].flatMap((cell) => (cell?.trim() ? readTitle(cell) : []));
 }
 
@@ -61,8 +58,28 @@ function possibleYears(date: string): number[] {
   return [true, false].flatMap((yearFirst) => yearsOf(date.trim(), { yearFirst, thisYear: 0 }));
 }
 
-function couldBe([, year, minutes]: NamedFilm, years: readonly number[], rowMinutes: number | null): boolean {
-  if (year === null || years.every((own) => Math.abs(own - year) > MOST_YEARS_APART)) return false;
+function yearsIn({ filmYear }: PlotRowWithoutId, titles: readonly RowTitle[]): number[] {
+  return [...new Set([filmYear, ...titles.map(({ year }) => year)].flatMap((date) => possibleYears(date ?? '')))];
+}
+
+/** The name under which a film is listed. `key` is its title's `foldedKey`. */
+export function datedName(key: string, year: number): string {
+  return `${year} ${key}`;
+}
+
+/** IMDb dates a film by its first showing, and other sources often by its release, so a year either way is tried. */
+function namesOf({ key }: RowTitle, years: readonly number[]): string[] {
+  return years.flatMap((year) => [year - 1, year, year + 1].map((near) => datedName(key, near)));
+}
+
+/** The names under which `matchByTitle` looks for a row's film. */
+export function namesWantedBy(row: PlotRowWithoutId): Set<string> {
+  const titles = titlesIn(row);
+  const years = yearsIn(row, titles);
+  return new Set(titles.flatMap((title) => namesOf(title, years)));
+}
+
+function hasLikeLength([, , minutes]: NamedFilm, rowMinutes: number | null): boolean {
   if (minutes === null || rowMinutes === null) return true;
   return Math.max(minutes, rowMinutes) <= MOST_LENGTH_RATIO * Math.min(minutes, rowMinutes);
 }
@@ -76,7 +93,7 @@ function isConvincing(
 ): boolean {
   const doubts = [
     title.isOneWord,
-    !years.some((own) => own === year),
+    !years.includes(year),
     minutes !== null && rowMinutes !== null && Math.abs(minutes - rowMinutes) > MOST_MINUTES_APART,
   ];
   return article === title.article && doubts.filter(Boolean).length <= 1;
@@ -85,14 +102,17 @@ function isConvincing(
 /** Finds a row's film. Undefined if the row lacks a title or a year. */
 export function matchByTitle(
   row: PlotRowWithoutId,
-  filmNames: Pick<KeyMap<string, NamedFilm[]>, 'get'>,
+  filmsCalled: (name: string) => readonly NamedFilm[],
 ): TitleMatch | undefined {
   const titles = titlesIn(row);
-  const years = [row.filmYear, ...titles.map(({ year }) => year)].flatMap((date) => possibleYears(date ?? ''));
+  const years = yearsIn(row, titles);
   if (titles.length === 0 || years.length === 0) return undefined;
   const minutes = minutesIn(row.filmRuntime);
   const hits = titles.flatMap((title) =>
-    (filmNames.get(title.key) ?? []).filter((film) => couldBe(film, years, minutes)).map((film) => ({ film, title })),
+    namesOf(title, years)
+      .flatMap(filmsCalled)
+      .filter((film) => hasLikeLength(film, minutes))
+      .map((film) => ({ film, title })),
   );
   const films = [...new Set(hits.map(({ film: [id] }) => id))];
   const isSure = films.length === 1 && hits.some(({ film, title }) => isConvincing(film, title, years, minutes));

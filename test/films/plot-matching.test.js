@@ -10,15 +10,10 @@ const runners = withRunners(test);
 const INLINE = ['--runner', 'inline'];
 
 const NAMES = new Map([
-  ['saltroad', [['tt1', 2001, 100, 'the']]],
-  ['ember', [['tt2', 1995, 90, '']]],
-  [
-    'lowtide',
-    [
-      ['tt3', 2010, 95, ''],
-      ['tt4', 2011, 30, ''],
-    ],
-  ],
+  ['2001 saltroad', [['tt1', 2001, 100, 'the']]],
+  ['1995 ember', [['tt2', 1995, 90, '']]],
+  ['2010 lowtide', [['tt3', 2010, 95, '']]],
+  ['2011 lowtide', [['tt4', 2011, 30, '']]],
 ]);
 
 for (const [what, [filmTitle, filmYear, filmRuntime = null, originalTitle = null], expected] of [
@@ -42,7 +37,7 @@ for (const [what, [filmTitle, filmYear, filmRuntime = null, originalTitle = null
   ['no readable year', ['The Salt Road', 'soon'], 'incomplete'],
 ]) {
   test(`a row with ${what}: ${expected}`, (t) => {
-    const match = matchByTitle({ filmTitle, filmYear, filmRuntime, originalTitle }, NAMES);
+    const match = matchByTitle({ filmTitle, filmYear, filmRuntime, originalTitle }, (key) => NAMES.get(key) ?? []);
     const unsure = match?.films.length > 0 ? 'refused' : 'nothing';
     t.is(match === undefined ? 'incomplete' : match.isSure ? match.films[0] : unsure, expected);
   });
