@@ -1,5 +1,27 @@
 import { compareBytes } from '../codec/key.js';
-import { type Blocks, type Run, RunCursor, type RunWriter, readingBytes, runOf } from './run.js';
+import { BLOCK_BYTES } from '../limits.js';
+import { type Blocks, cursorBytes, type Run, RunCursor, type RunWriter, readingBytes, runOf } from './run.js';
+
+/**
+ * The cursors' buffers, for one merge after another. With buffers of its own, each merge would leave a whole budget of
+ * garbage, which V8 is slow to collect.
+ */
+export class MergeMemory {
+  private bytes = Buffer.alloc(0);
+
+  /** A buffer for each run. They overwrite those of the call before. */
+  buffersFor(runs: readonly Run[]): Buffer[] {
+    const total = runs.reduce((sum, run) => sum + cursorBytes(run), 0);
+    // Merges that fill one budget differ by up to a block, so leave room for that.
+    if (total > this.bytes.length) this.bytes = Buffer.allocUnsafeSlow(total + 2 * BLOCK_BYTES);
+    let end = 0;
+    return runs.map((run) => {
+      const start = end;
+      end += cursorBytes(run);
+      return this.bytes.subarray(start, end);
+    });
+  }
+}
 
 /** A streaming k-way merge. Equal keys come in the order of their runs, so the whole shuffle is stable. */
 export class Merge {
@@ -13,8 +35,9 @@ export class Merge {
    */
   private runnerUp: RunCursor | undefined;
 
-  constructor(blocks: Blocks, runs: readonly Run[]) {
-    this.cursors = runs.map((run, rank) => new RunCursor(blocks, run, rank));
+  constructor(blocks: Blocks, runs: readonly Run[], memory = new MergeMemory()) {
+    const buffers = memory.buffersFor(runs);
+    this.cursors = runs.map((run, rank) => new RunCursor(blocks, run, rank, buffers[rank]));
     this.heap = this.cursors.filter((cursor) => cursor.next());
     for (let parent = (this.heap.length >> 1) - 1; parent >= 0; parent--) this.siftDown(parent);
     this.least = this.heap.at(0);
@@ -87,6 +110,7 @@ export function* premergeRuns(
   writer: RunWriter,
   runs: readonly Run[],
   budgetBytes: number,
+  memory = new MergeMemory(),
 ): Generator<void, readonly Run[]> {
   for (let left = runs; ; ) {
     let excess = left.reduce((total, run) => total + readingBytes(run), -budgetBytes);
@@ -103,7 +127,7 @@ export function* premergeRuns(
         bytes - readingBytes(left[from]) < excess &&
         bytes + readingBytes(left[at]) <= budgetBytes
       );
-      const merge = new Merge(blocks, left.slice(from, at));
+      const merge = new Merge(blocks, left.slice(from, at), memory);
       writer.begin({ lifetime: 'attempt', spill: true });
       while (copySome(merge, writer)) yield;
       writer.endRun();

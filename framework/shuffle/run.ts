@@ -36,6 +36,11 @@ export function readingBytes({ start, end, maxFrameBytes }: Run): number {
   return Math.min(end - start, Math.max(maxFrameBytes, BLOCK_BYTES));
 }
 
+/** The size of the buffer that a cursor on the run needs. */
+export function cursorBytes(run: Run): number {
+  return readingBytes(run) + SLACK_BYTES;
+}
+
 export interface BlockPlacement {
   /** `job` for a task's output; `attempt` for temporary data that only this attempt reads. */
   readonly lifetime: 'job' | 'attempt';
@@ -168,8 +173,9 @@ export class RunCursor {
     private readonly blocks: Blocks,
     readonly run: Run,
     readonly rank: number,
+    buffer: Buffer = Buffer.allocUnsafe(cursorBytes(run)),
   ) {
-    this.reader = new ByteReader(Buffer.allocUnsafe(readingBytes(run) + SLACK_BYTES));
+    this.reader = new ByteReader(buffer);
     this.view = this.reader.view;
     this.offset = run.start;
   }

@@ -4,8 +4,8 @@ import { showJson } from '../codec/show-json.js';
 import { KIB } from '../limits.js';
 import { markProgress } from '../progress-counter.js';
 import { Groups } from '../shuffle/groups.js';
-import { Merge, premergeRuns } from '../shuffle/merge.js';
-import { type Run, type RunCursor, RunWriter } from '../shuffle/run.js';
+import { Merge, MergeMemory, premergeRuns } from '../shuffle/merge.js';
+import { type RunCursor, RunWriter } from '../shuffle/run.js';
 import { ASYNC_FEED_BYTES, type TaskContext } from './context.js';
 import type { ShuffleTask } from './protocol.js';
 
@@ -16,7 +16,7 @@ type Visit = (key: Key, values: Iterable<unknown>) => void;
 
 /** Starts to merge a reduce task's runs. `report` shows how far that has got. */
 export async function openGroups(task: ShuffleTask, context: TaskContext): Promise<{ groups: Groups; report(): void }> {
-  const merge = new Merge(context.host, await fewEnoughRuns(task, context));
+  const merge = await openMerge(task, context);
   const report = (): void => context.progress(merge.fraction);
   return { groups: new Groups(merge, report), report };
 }
@@ -37,7 +37,7 @@ export async function feedRecords(
   visit: (cursor: RunCursor) => void,
   context: TaskContext,
 ): Promise<void> {
-  const merge = new Merge(context.host, await fewEnoughRuns(task, context));
+  const merge = await openMerge(task, context);
   while (merge.least !== undefined) {
     visitRecords(merge, visit, context.calls ? ASYNC_FEED_BYTES : BYTES_BETWEEN_REPORTS);
     context.progress(merge.fraction);
@@ -88,15 +88,13 @@ function visitSome(groups: Groups, visit: Visit): boolean {
 }
 
 /** Pre-merges runs if there are too many: a merge buffers one frame per run, and all must fit in `bufferBytes`. */
-async function fewEnoughRuns(
-  { runPrefix, runs, bufferBytes }: ShuffleTask,
-  context: TaskContext,
-): Promise<readonly Run[]> {
+async function openMerge({ runPrefix, runs, bufferBytes }: ShuffleTask, context: TaskContext): Promise<Merge> {
   const { host } = context;
-  const passes = premergeRuns(host, new RunWriter(host, `${runPrefix}/merged`), runs, bufferBytes);
+  const memory = new MergeMemory();
+  const passes = premergeRuns(host, new RunWriter(host, `${runPrefix}/merged`), runs, bufferBytes, memory);
   for (;;) {
     const pass = passes.next();
-    if (pass.done) return pass.value;
+    if (pass.done) return new Merge(host, pass.value, memory);
     context.progress(0);
     await host.settle();
   }

@@ -6,7 +6,7 @@ import { BLOCK_BYTES } from '../../dist/framework/limits.js';
 import { CombiningTable } from '../../dist/framework/shuffle/combining-table.js';
 import { Groups } from '../../dist/framework/shuffle/groups.js';
 import { KeyTable } from '../../dist/framework/shuffle/key-table.js';
-import { Merge, premergeRuns } from '../../dist/framework/shuffle/merge.js';
+import { Merge, MergeMemory, premergeRuns } from '../../dist/framework/shuffle/merge.js';
 import { DamagedRunError, RunWriter, readingBytes, runOf } from '../../dist/framework/shuffle/run.js';
 import { SortBuffer } from '../../dist/framework/shuffle/sort-buffer.js';
 import { BlockStore } from '../../dist/framework/worker/block-store.js';
@@ -39,16 +39,18 @@ function shuffled(records, { budget, partitions, mergeBytes }) {
   }
   spills.push(buffer.drain(writer, partitions, KEPT));
   return Array.from({ length: partitions }, (_, partition) => {
+    const memory = new MergeMemory();
     const passes = premergeRuns(
       blocks,
       writer,
       spills.map((spill) => runOf(spill, partition)),
       mergeBytes,
+      memory,
     );
     let pass = passes.next();
     while (!pass.done) pass = passes.next();
     ok(pass.value.length <= 2 || pass.value.reduce((sum, run) => sum + readingBytes(run), 0) <= mergeBytes);
-    const groups = new Groups(new Merge(blocks, pass.value), () => {});
+    const groups = new Groups(new Merge(blocks, pass.value, memory), () => {});
     const found = [];
     while (groups.next()) found.push([groups.key, [...groups.values]]);
     return found;
@@ -205,4 +207,21 @@ test('a block store keeps blocks in memory up to its budget, then in LevelDB, an
   await store.drop('job');
   t.deepEqual(readdirSync(folder), []);
   t.false(store.append('next', 'run', blocks[0], false));
+});
+
+test('the passes of a merge all read into one buffer', (t) => {
+  const blocks = blocksInMemory();
+  const writer = new RunWriter(blocks, 'run');
+  const buffer = new SortBuffer(BLOCK_BYTES);
+  const runs = Array.from({ length: 40 }, (_, n) => {
+    buffer.add(n, undefined, new Uint8Array(BLOCK_BYTES / 2 + n), 0, 1);
+    return runOf(buffer.drain(writer, 1, KEPT), 0);
+  });
+  const targets = new Set();
+  const read = (stream, offset, into) => {
+    targets.add(into.buffer);
+    return blocks.read(stream, offset, into);
+  };
+  Array.from(premergeRuns({ ...blocks, read }, writer, runs, 3 * BLOCK_BYTES));
+  t.is(targets.size, 1);
 });
