@@ -9,7 +9,9 @@ export const WATCHDOG_INTERVAL_MS = 250;
 export const PREFIX_BYTES = 8;
 export const NO_BODY = Buffer.alloc(0);
 
-export type ToTask = { type: 'run'; task: LocalTask } | { type: 'block' } | { type: 'resume' };
+export type ToTask =
+  /** `roomBytes` is the memory that the process can count on for this task. */
+  { type: 'run'; task: LocalTask; roomBytes: number } | { type: 'block' } | { type: 'resume' };
 
 export type Reuse = 'any job' | 'this job' | 'none';
 

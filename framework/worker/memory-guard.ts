@@ -30,6 +30,12 @@ export class MemoryGuard {
     return [...this.processes].reduce((total, { bytes }) => total + bytes, this.hostBytes());
   }
 
+  /** A slot's share, less its part of what the worker's own process uses beyond its share. */
+  get slotRoomBytes(): number {
+    const { slotBytes, hostBytes, slots } = this.budget;
+    return slotBytes - Math.max(0, this.hostBytes() - hostBytes) / slots;
+  }
+
   /** Polls memory use for as long as `isBusy` returns true. */
   watch(isBusy: () => boolean): void {
     if (this.timer !== undefined) return;

@@ -51,7 +51,7 @@ function spawnTaskProcess({ youngBytes, heapBytes, slotBytes }: Budget): ChildPr
     ...inherited,
   };
   // Use a separate process group, so that the process can be killed with its children, and does not receive Ctrl-C.
-  return spawn(process.execPath, [...flags, TASK_PROCESS, `${slotBytes}`], {
+  return spawn(process.execPath, [...flags, TASK_PROCESS], {
     detached: true,
     env,
     stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
@@ -119,7 +119,7 @@ export class SupervisedProcess implements GuardedProcess {
     this.host = host;
     this.stalledMs = 0;
     this.loadingSide = '';
-    this.send({ type: 'run', task });
+    this.send({ type: 'run', task, roomBytes: this.guard.slotRoomBytes });
     // Count ticks rather than clock time, so that pausing the worker does not time its tasks out.
     const timer = setInterval(() => {
       this.frozenMs += WATCHDOG_INTERVAL_MS;

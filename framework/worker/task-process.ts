@@ -61,11 +61,11 @@ function globalState(): string {
   return JSON.stringify([process.env, process.cwd(), globals, timersAndSockets, mayHoldOutsideModules()]);
 }
 
-const slotBytes = Number(process.argv[2]);
+let roomBytes = 0;
 let blocks = 0;
 
 function checkMemory(): void {
-  if (++blocks % BLOCKS_PER_MEMORY_CHECK === 0) collectGarbageNear(0.8 * slotBytes);
+  if (++blocks % BLOCKS_PER_MEMORY_CHECK === 0) collectGarbageNear(0.8 * roomBytes);
 }
 
 const host: TaskHost = {
@@ -106,6 +106,7 @@ async function serve(): Promise<never> {
     const { message } = receive();
     if (message.type !== 'run') continue;
     current = message.task;
+    roomBytes = message.roomBytes;
     const outcome = await executeTask(current, host);
     // Lets a rejection that the job left unhandled surface now, and not in the next task.
     await setImmediate();
