@@ -36,7 +36,17 @@ const cwd = folderWith({
   line: 'a\n',
 });
 
-/** Runs a command on three workers with a cap each, and checks that no sample of any passes it. */
+function expectNoFailedAttempts({ stdout, stderr }) {
+  ok(
+    JSON.parse(stdout).jobs.every(({ attempts }) => attempts.failed === 0),
+    stderr,
+  );
+}
+
+/**
+ * Runs a command on three workers with a cap each, and checks that no sample of any passes it. Without `check`,
+ * the command must succeed with no failed attempt.
+ */
 async function underCap(title, capMib, args, check) {
   const teardowns = [];
   const cluster = await startCluster({ teardown: (stop) => teardowns.push(stop) }, { workers: 0 });
@@ -55,10 +65,7 @@ async function underCap(title, capMib, args, check) {
     ok(Math.max(...peaks) <= capMib, 'a worker passed its cap');
     if (check) return check(result);
     strictEqual(result.code, 0, result.stderr);
-    ok(
-      JSON.parse(result.stdout).jobs.every(({ attempts }) => attempts.failed === 0),
-      result.stderr,
-    );
+    expectNoFailedAttempts(result);
   } finally {
     for (const stop of teardowns) await stop();
   }
@@ -84,7 +91,9 @@ async function largeJoin() {
   writeSide('left', rows, leftId, leftText);
   writeSide('right', rows, (n) => n, rightText);
   const call = ['submit', 'join.mjs', '--input', 'left=left', 'right=right', '--output', 'joined'];
-  await underCap(`a join of two sides of ${statSync(join(cwd, 'left')).size} bytes`, 256, call);
+  const title = `a join of two sides of ${statSync(join(cwd, 'left')).size} bytes`;
+  const result = await underCap(title, 256, call, (ended) => ended);
+  strictEqual(result.code, 0, result.stderr);
   for (const name of ['left', 'right']) rmSync(join(cwd, name));
 
   const expected = Object.fromEntries(['matched', 'left', 'right'].map((kind) => [kind, { rows: 0, sum: 0n }]));
@@ -101,6 +110,8 @@ async function largeJoin() {
   for (let id = 0; id < rows; id++) if (!isMatched[id]) add('right', rightText(id));
   for (const totals of Object.values(expected)) totals.sum = Number(totals.sum);
   deepStrictEqual(Object.fromEntries(recordsOf(cwd, 'joined')), expected);
+  console.log("The join's output is right.");
+  expectNoFailedAttempts(result);
 }
 
 await largeJoin();
