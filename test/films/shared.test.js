@@ -26,3 +26,13 @@ test('TopK keeps the lowest of tied items, in whatever order they are offered', 
     t.deepEqual(best.take(), [4, 1, 0, 2]);
   }
 });
+
+test('TopK keeps what a sort puts first', (t) => {
+  const random = new Random(2);
+  for (const count of [0, 1, 2, 7, 64, 500, Number.POSITIVE_INFINITY]) {
+    const scores = Array.from({ length: 300 }, () => random.between(0, 40));
+    const best = new TopK(count);
+    for (let n = 0; n < 300; n++) best.offer((n * 7) % 300, scores[(n * 7) % 300]);
+    t.deepEqual(best.take(), [...scores.keys()].sort((a, b) => scores[b] - scores[a] || a - b).slice(0, count));
+  }
+});
