@@ -1,9 +1,8 @@
-// Generates the gRPC types, compiles TypeScript, the AssemblyScript and SIMD kernels, and bundles the pages into dist/.
+// Generates the gRPC types, compiles TypeScript and the AssemblyScript kernels, and bundles the pages into dist/.
 
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import protobuf from 'protobufjs';
-import loadWabt from 'wabt';
 import { bundlePages } from './bundle-pages.js';
 import { bundleTask } from './bundle-task.js';
 import { linkPrograms } from './link-programs.js';
@@ -26,14 +25,12 @@ run('proto-loader-gen-types', [
 run('tsc', []);
 writeFileSync('dist/proto/schema.json', JSON.stringify(protobuf.loadSync(protos.map((name) => `proto/${name}`))));
 
-for (const name of readdirSync('framework', { recursive: true }).filter((path) => path.endsWith('.as.ts'))) {
-  const target = `dist/framework/${name.replace(/as\.ts$/, 'wasm')}`;
-  run('asc', [`framework/${name}`, '-o', target, '-O3', '--enable', 'simd', '--runtime', 'stub', '--importMemory']);
+for (const folder of ['framework', 'films']) {
+  for (const name of readdirSync(folder, { recursive: true }).filter((path) => path.endsWith('.as.ts'))) {
+    const target = `dist/${folder}/${name.replace(/as\.ts$/, 'wasm')}`;
+    run('asc', [`${folder}/${name}`, '-o', target, '-O3', '--enable', 'simd', '--runtime', 'stub', '--importMemory']);
+  }
 }
-
-const dots = (await loadWabt()).parseWat('dots.wat', readFileSync('films/index/dots.wat', 'utf8'), { simd: true });
-dots.validate();
-writeFileSync('dist/films/index/dots.wasm', dots.toBinary({}).buffer);
 
 await Promise.all([bundlePages(), bundleTask(), linkPrograms()]);
 chmodSync('dist/cli/main.js', 0o755);

@@ -18,7 +18,7 @@ export function sourceHash() {
   const sources = include
     .filter((folder) => existsSync(join(ROOT, folder)))
     .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)))
-    .filter((file) => /\.(tsx?|proto|wat|py|css|html|svg)$/.test(file) && !file.includes('generated'));
+    .filter((file) => /\.(tsx?|proto|py|css|html|svg)$/.test(file) && !file.includes('generated'));
   return hashOf([
     ...sources.sort(),
     'tsconfig.json',

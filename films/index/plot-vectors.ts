@@ -1,5 +1,5 @@
-// Plot vectors are stored twice. Each query scans the int8 copies, and reads the float32 originals of only the best
-// matches.
+// Plot vectors are stored twice. A query is compared with the int8 copies, and with the float32 originals of only the
+// best matches.
 import { crc32 } from 'node:zlib';
 import { instantiate } from '../../framework/wasm.js';
 import type { SectionReader, SectionWriter } from './section-file.js';
@@ -8,6 +8,8 @@ import type { SectionReader, SectionWriter } from './section-file.js';
 const LANES = 16;
 /** Added to the error bound to cover floating-point rounding. */
 const ROUNDING = 1e-6;
+/** How many rows one call of a kernel takes. V8 switches to the optimised WebAssembly code only between calls. */
+const BATCH = 4096;
 
 /** How a query's plot compares with each indexed plot, by the plot's number. */
 export interface Cosines {
@@ -15,6 +17,10 @@ export interface Cosines {
   /** An upper bound on the difference between an estimate and the exact cosine. */
   readonly error: number;
   exact(plot: number): number;
+  /** If set, only these plots need be searched for the nearest ones. */
+  readonly nearby?: Uint32Array;
+  /** If set, an estimate is NaN until its plot has been passed to this. Negative numbers are ignored. */
+  fill?(plots: ArrayLike<number>): void;
 }
 
 function padded(width: number): number {
@@ -81,55 +87,89 @@ export function readVector(
   return into;
 }
 
+interface Kernels {
+  dots(query: number, rows: number, width: number, count: number, out: number): void;
+  listedDots(query: number, rows: number, width: number, list: number, count: number, out: number): void;
+}
+
 export class PlotVectors {
   private readonly width: number;
   private readonly rowError: number;
   private readonly scales: Float32Array;
+  private readonly kernels: Kernels;
+  /** These four lie in the kernels' memory. */
   private readonly query: Int16Array;
+  private readonly listed: Uint32Array;
   private readonly products: Int32Array;
-  private readonly scan: () => void;
+  private readonly rows: Uint8Array;
 
   constructor(private readonly file: SectionReader<unknown>) {
     [this.width, this.rowError] = file.array('plot.shape', Float64Array);
     this.scales = file.array('plot.scale', Float32Array);
     const [count, width] = [this.scales.length, padded(this.width)];
-    const rowsAt = 2 * width;
-    const productsAt = rowsAt + count * width;
-    type Kernel = { dots(rows: number, count: number, width: number, out: number): void };
-    const { functions, memory } = instantiate<Kernel>(new URL('./dots.wasm', import.meta.url), productsAt + 4 * count);
-    file.readInto('plot.bytes', new Uint8Array(memory, rowsAt, count * width));
-    this.query = new Int16Array(memory, 0, width);
-    this.products = new Int32Array(memory, productsAt, count);
-    // Scan in chunks, because V8 switches to the optimised WebAssembly code only between calls.
-    this.scan = () => {
-      for (let row = 0; row < count; row += 4096)
-        functions.dots(rowsAt + row * width, Math.min(4096, count - row), width, productsAt + 4 * row);
-    };
+    const rowsAt = 8 * BATCH + 2 * width;
+    const { functions, memory } = instantiate<Kernels>(new URL('./dots.wasm', import.meta.url), rowsAt + count * width);
+    this.kernels = functions;
+    this.listed = new Uint32Array(memory, 0, BATCH);
+    this.products = new Int32Array(memory, 4 * BATCH, BATCH);
+    this.query = new Int16Array(memory, 8 * BATCH, width);
+    this.rows = new Uint8Array(memory, rowsAt, count * width);
+    file.readInto('plot.bytes', this.rows);
   }
 
-  /** `query` has length one. */
-  cosinesTo(query: Float32Array): Cosines {
-    const { products, scales, rowError } = this;
-    // Use the finest quantisation at which a dot product cannot overflow 32 bits.
-    const { scale, error } = quantise(
-      query,
-      Math.min(32_767, Math.floor(2 ** 31 / 128 / this.query.length)),
-      this.query,
-    );
-    this.scan();
-    const estimates = new Float32Array(products.length);
-    for (let plot = 0; plot < products.length; plot++) estimates[plot] = products[plot] * scales[plot] * scale;
-    const vector = new Float32Array(this.width);
-    return {
-      estimates,
-      // By Cauchy-Schwarz, a rounding error changes the dot product with a unit vector by at most the error's norm.
-      error: rowError + error * (1 + rowError) + ROUNDING,
-      exact: (plot) => {
-        readVector(this.file, plot, vector);
-        let sum = 0;
-        for (let i = 0; i < vector.length; i++) sum += query[i] * vector[i];
-        return sum;
-      },
-    };
+  /** Compares `vector`, which has length one, with every plot. */
+  cosinesTo(vector: Float32Array): Cosines {
+    const { kernels, query, rows, products, scales } = this;
+    const { cosines, integers, scale } = this.prepare(vector);
+    const { estimates } = cosines;
+    query.set(integers);
+    for (let first = 0; first < scales.length; first += BATCH) {
+      const count = Math.min(BATCH, scales.length - first);
+      kernels.dots(query.byteOffset, rows.byteOffset + first * query.length, query.length, count, products.byteOffset);
+      for (let n = 0; n < count; n++) estimates[first + n] = products[n] * scales[first + n] * scale;
+    }
+    return cosines;
   }
+
+  /** Compares `vector` with the `nearby` plots, and with others only when they are asked for. */
+  lazyCosinesTo(vector: Float32Array, nearby: Uint32Array): Cosines {
+    const { kernels, query, rows, listed, products, scales } = this;
+    const { cosines, integers, scale } = this.prepare(vector);
+    const estimates = cosines.estimates.fill(Number.NaN);
+    const fill = (plots: ArrayLike<number>): void => {
+      for (let at = 0; at < plots.length; ) {
+        let count = 0;
+        for (; at < plots.length && count < BATCH; at++)
+          if (plots[at] >= 0 && Number.isNaN(estimates[plots[at]])) listed[count++] = plots[at];
+        if (count === 0) return;
+        query.set(integers);
+        kernels.listedDots(query.byteOffset, rows.byteOffset, query.length, 0, count, products.byteOffset);
+        for (let n = 0; n < count; n++) estimates[listed[n]] = products[n] * scales[listed[n]] * scale;
+      }
+    };
+    fill(nearby);
+    return { ...cosines, nearby, fill };
+  }
+
+  /** Quantises a query's vector, and makes its `Cosines`, whose estimates are still to be computed. */
+  private prepare(vector: Float32Array): { cosines: Cosines; integers: Int16Array; scale: number } {
+    const integers = new Int16Array(this.query.length);
+    // Use the finest quantisation at which a dot product cannot overflow 32 bits.
+    const { scale, error } = quantise(vector, Math.min(32_767, Math.floor(2 ** 31 / 128 / integers.length)), integers);
+    const stored = new Float32Array(this.width);
+    const cosines = {
+      estimates: new Float32Array(this.scales.length),
+      // By Cauchy-Schwarz, a rounding error changes the dot product with a unit vector by at most the error's norm.
+      error: this.rowError + error * (1 + this.rowError) + ROUNDING,
+      exact: (plot: number) => dot(vector, readVector(this.file, plot, stored)),
+    };
+    return { cosines, integers, scale };
+  }
+}
+
+/** The dot product of `vector` with the part of `others` that starts at `from`. */
+export function dot(vector: Float32Array, others: Float32Array, from = 0): number {
+  let sum = 0;
+  for (let i = 0; i < vector.length; i++) sum += vector[i] * others[from + i];
+  return sum;
 }
