@@ -1,11 +1,13 @@
 import { existsSync } from 'node:fs';
 import { TroupeError } from '../../../framework/errors.js';
 import type { CastingIndex } from '../casting-index.js';
+import { probedCosines } from '../plot-clusters.js';
 import type { Cosines } from '../plot-vectors.js';
 import { findModel, isSameModel, loadModel } from './model-files.js';
 import { TermSpace } from './term-space.js';
 
-export type PlotMatcher = (text: string) => Promise<Cosines>;
+/** `probe` allows a search of only the nearest clusters of plots. */
+export type PlotMatcher = (text: string, probe?: boolean) => Promise<Cosines>;
 
 /** Compares texts with an index's plots, by the encoder that it was built with. */
 export async function plotMatcher(
@@ -31,5 +33,8 @@ export async function plotMatcher(
     );
   }
   const model = await loadModel(files);
-  return async (text) => index.vectors.cosinesTo((await model.embed([text]))[0]);
+  return async (text, probe) => {
+    const [vector] = await model.embed([text]);
+    return probe ? probedCosines(index, vector) : index.vectors.cosinesTo(vector);
+  };
 }
