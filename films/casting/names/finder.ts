@@ -59,6 +59,7 @@ function nameAndYear(text: string): [string, number] {
 /** Finds an entry by its id, or by its name with or without a year in brackets. */
 export class Finder {
   private foldedNames: string[] | undefined;
+  private weights: Float64Array | undefined;
 
   constructor(private readonly directory: Directory) {}
 
@@ -75,6 +76,11 @@ export class Finder {
     }
     if (typos > 0) note(`"${text}" is taken for ${names.at(entries[0])} (${ids.at(entries[0])}).`);
     return entries[0];
+  }
+
+  /** Whether some entry has this id, or this name with no typo. */
+  has(text: string): boolean {
+    return this.byId(text) !== -1 || this.folded.includes(nameAndYear(text)[0]);
   }
 
   /** Autocompletes a partly typed name. */
@@ -106,9 +112,13 @@ export class Finder {
     const { names, yearOf, weightOf } = this.directory;
     const { folded } = this;
     const best = new TopK(CONSIDERED);
-    const scoreOf = (entry: number): number => (1 + weightOf(entry)) * (folded[entry] === wanted ? 100 : 1);
-    for (let entry = 0; entry < folded.length && wanted !== ''; entry++)
-      if (folded[entry].includes(wanted) && (!year || yearOf(entry) === year)) best.offer(entry, scoreOf(entry));
+    this.weights ??= new Float64Array(folded.length).map((_, entry) => 1 + weightOf(entry));
+    const { weights } = this;
+    for (let entry = 0; entry < folded.length && wanted !== ''; entry++) {
+      const score = folded[entry] === wanted ? 100 * weights[entry] : weights[entry];
+      if (score >= best.threshold && folded[entry].includes(wanted) && (!year || yearOf(entry) === year))
+        best.offer(entry, score);
+    }
     const entries = best.take();
     if (entries.length === 0) return this.nearest(wanted, year).entries.sort((a, b) => weightOf(b) - weightOf(a));
     const startsWord = (entry: number): boolean =>
