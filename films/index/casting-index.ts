@@ -16,6 +16,15 @@ export const GENDER = { male: 1, female: 2 } as const;
 /** Replaces the actor's number in `nameWordFilms` when the word is from the film's title. */
 export const IN_TITLE = -1;
 
+/** In `filmIndustries`, a film that belongs to none. */
+export const NO_INDUSTRY = -1;
+
+/** The films of one main country and language. Both are null for an industry that is known only from the credits. */
+export interface Industry {
+  readonly region: string | null;
+  readonly language: string | null;
+}
+
 export const ENCODERS = ['minilm', 'use', 'word2vec', 'tfidf', 'none'] as const;
 export type EncoderName = (typeof ENCODERS)[number];
 
@@ -35,6 +44,8 @@ export interface IndexMeta {
   /** The language codes, and below the region codes, that occur in the films. */
   readonly languages?: readonly string[];
   readonly regions?: readonly string[];
+  /** Missing in an index of version 1. */
+  readonly industries?: readonly Industry[];
   /** The genres and title types in the recommender's catalogue, and the mean rating of all rated titles. */
   readonly catalogue?: {
     readonly genres: readonly string[];
@@ -63,6 +74,7 @@ export class CastingIndex {
   readonly file: SectionReader<IndexMeta>;
   readonly meta: IndexMeta;
   private plotVectors: PlotVectors | undefined;
+  private noIndustries: Int32Array | undefined;
 
   constructor(folder: string) {
     const path = join(folder, INDEX_FILE);
@@ -155,6 +167,13 @@ export class CastingIndex {
     return readLists(this.file, `film.${what}`);
   }
 
+  /** Each film's place in `meta.industries`, or `NO_INDUSTRY`. */
+  get filmIndustries(): Int32Array {
+    if (this.meta.industries) return this.file.array('film.industry', Int32Array);
+    this.noIndustries ??= new Int32Array(this.meta.counts.films).fill(NO_INDUSTRY);
+    return this.noIndustries;
+  }
+
   /** Each film's plot, or an empty string. Needs `hasDetails`. */
   get filmTexts(): Strings {
     return new Strings(this.file, 'film.text');
@@ -188,7 +207,12 @@ export class CastingIndex {
     return this.file.array('film.plot', Int32Array);
   }
 
-  /** The sorted words of film titles and character names. Needs `hasDetails`, and an index with plots. */
+  /** False for an index of version 1 that has no plots. */
+  get hasNameWords(): boolean {
+    return this.file.has('cue.text');
+  }
+
+  /** The sorted words of film titles and character names. Needs `hasNameWords`. */
   get nameWords(): Strings {
     return new Strings(this.file, 'cue');
   }

@@ -4,7 +4,7 @@ import { crc32 } from 'node:zlib';
 import { TroupeError } from '../../framework/errors.js';
 
 const MAGIC = 'TROUPEIX';
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 const HEAD_BYTES = 12;
 const TAIL_BYTES = 8;
 
@@ -122,10 +122,10 @@ export class SectionReader<Meta> {
     const head = this.read(0, Buffer.alloc(HEAD_BYTES));
     if (head.toString('latin1', 0, MAGIC.length) !== MAGIC) throw this.damaged('it does not start as an index does');
     const version = head.readUInt32LE(MAGIC.length);
-    if (version !== FORMAT_VERSION) {
+    if (version < 1 || version > FORMAT_VERSION) {
       throw new TroupeError(
         'data',
-        `${this.path}: the index has format ${version}, and this release reads format ${FORMAT_VERSION}; upgrade Troupe`,
+        `${this.path}: the index has format ${version}, and this release reads up to format ${FORMAT_VERSION}; upgrade Troupe`,
       );
     }
     const tail = this.read(size - TAIL_BYTES, Buffer.alloc(TAIL_BYTES));

@@ -18,13 +18,9 @@ export default pipeline('index-tables', async (flow) => {
   const side = { films: titles };
   const principals = credits(flow, titles);
   const directors = flow.run(directorsJob, { input: flow.input('principals'), side, output: 'directors' });
+  flow.run(charactersJob, { input: flow.input('principals'), side, output: 'characters' });
   if (flow.params.akas === 'true') flow.run(akasJob, { input: flow.input('akas'), side, output: 'akas' });
-  if (flow.params.sources !== '[]') {
-    plotFacts(flow, titles);
-    // Characters' names are only looked for in plots.
-    if (flow.params.encoder !== 'none')
-      flow.run(charactersJob, { input: flow.input('principals'), side, output: 'characters' });
-  }
+  if (flow.params.sources !== '[]') plotFacts(flow, titles);
 
   const credited = await Promise.all([principals, directors]);
   creditTables(flow, { titles, ratings, principals });

@@ -11,11 +11,13 @@ import {
   type ModelFingerprint,
 } from '../../index/casting-index.js';
 import type { EarlierVectors } from '../../index/earlier-vectors.js';
+import { clusterPlots, writeClusters } from '../../index/plot-clusters.js';
 import { SectionWriter } from '../../index/section-file.js';
 import { writeFilms } from '../../index/write-films.js';
 import { writeNameWords } from '../../index/write-name-words.js';
 import { writePeople } from '../../index/write-people.js';
 import { writePlots } from '../../index/write-plots.js';
+import { findIndustries } from '../industries/find-industries.js';
 import { fitModel } from '../ranking/learned/fit-model.js';
 import { startWriter } from './section-thread.js';
 
@@ -46,7 +48,7 @@ export async function writeIndex(
     const { people, genders } = await writePeople(file, tables, written.films, credits);
     const [genres, languages, regions] = [written.genres.sorted, written.languages.sorted, written.regions.sorted];
     const addScores = startWriter('scores', { tables, people: people.sorted, genres, genders }, threadSignal);
-    if (encoder !== 'none') await writeNameWords(file, tables, written.films, people);
+    await writeNameWords(file, tables, written.films, people);
     const counts = {
       films: written.films.size,
       people: people.size,
@@ -55,12 +57,26 @@ export async function writeIndex(
       coStarPairs: 0,
       plots: encoder === 'none' ? 0 : await writePlots(file, tables, written, earlier),
     };
-    const unfitted = { encoder, model, genres, languages, regions, counts };
-    // Fitting reads the index, but none of the threads' sections. So finish the file without them first.
-    file.finish(unfitted);
-    const index = new CastingIndex(folder);
-    const learned = await fitModel(index, signal).finally(() => index.close());
-    file.reopen();
+    // The last steps read the index, but none of the threads' sections. So the file is finished without them first.
+    const readSoFar = async <Result>(meta: IndexMeta, read: (index: CastingIndex) => Result): Promise<Result> => {
+      file.finish(meta);
+      const index = new CastingIndex(folder);
+      try {
+        return await read(index);
+      } finally {
+        index.close();
+        file.reopen();
+      }
+    };
+    const basic = { encoder, model, genres, languages, regions, counts };
+    const { industries, filmIndustries, clusters } = await readSoFar(basic, async (index) => ({
+      ...findIndustries(index, written.origins),
+      clusters: await clusterPlots(index, signal),
+    }));
+    file.write('film.industry', filmIndustries);
+    if (clusters) writeClusters(file, clusters);
+    const unfitted = { ...basic, industries };
+    const learned = await readSoFar(unfitted, (index) => fitModel(index, signal));
     const catalogue = await addCatalogue?.(file);
     const meta = { ...unfitted, counts: { ...counts, ...(await addScores(file)) }, catalogue, learned };
     file.finish(meta);
