@@ -13,11 +13,16 @@ export interface FilmFacts extends Title, Rating {
   readonly id: string;
   /** Empty if the film has no plot. */
   plot: string;
+  /** From the plots' sources. */
+  languages: readonly string[];
+  regions: readonly string[];
+  /** In the order of their billing. */
   readonly actors: string[];
+  readonly directors: string[];
 }
 
 /**
- * Reads the films directly from the dumps, without an index. `actors` is filled only if `cast` is true. The files are
+ * Reads the films directly from the dumps, without an index. `actors` and `directors` are filled only if `cast` is true. The files are
  * validated only if `check` is true.
  */
 export async function readFilmFacts(
@@ -51,13 +56,29 @@ async function filmsIn(tables: Tables, cast: boolean): Promise<FilmFacts[]> {
   const films = new Map<string, FilmFacts>();
   const film = (id: string): FilmFacts => films.get(id) as FilmFacts;
   await read(tables.titles, titleRecords).forEach(({ key: id, value }) =>
-    films.set(id, { id, ...value, rating: 0, votes: 0, plot: '', actors: [] }),
+    films.set(id, {
+      id,
+      ...value,
+      rating: 0,
+      votes: 0,
+      plot: '',
+      languages: [],
+      regions: [],
+      actors: [],
+      directors: [],
+    }),
   );
   await read(tables.ratings, ratingRecords).forEach(({ key, value }) => Object.assign(film(key), value));
   await read(tables['plot-facts'], plotFactRecords).forEach(({ key, value }) =>
-    Object.assign(film(key), { plot: value.plot ?? '' }),
+    Object.assign(film(key), { plot: value.plot ?? '', languages: value.languages, regions: value.regions }),
   );
-  if (cast)
-    await read(tables.principals, creditRecords).forEach(({ key: [id, person] }) => film(id).actors.push(person));
+  if (cast) {
+    const credits: { id: string; person: string; billing: number }[] = [];
+    await read(tables.principals, creditRecords).forEach(({ key: [id, person], value }) =>
+      credits.push({ id, person, billing: value.billing ?? Number.MAX_SAFE_INTEGER }),
+    );
+    for (const { id, person } of credits.sort((a, b) => a.billing - b.billing)) film(id).actors.push(person);
+    await read(tables.directors, creditRecords).forEach(({ key: [id, person] }) => film(id).directors.push(person));
+  }
   return [...films.values()];
 }

@@ -1,5 +1,6 @@
-// Extracts the films with their ratings and plots. If the parameter `cast` is true, it also extracts their credits.
+// Extracts the films with their ratings and plots. If the parameter `cast` is true, it also extracts their actors and directors.
 import { type Flow, type JobResult, pipeline } from 'troupe';
+import directorsJob from './directors.js';
 import filmNamesJob from './film-names.js';
 import type { PlotLayout } from './plot-columns.js';
 import plotSourcesJob from './plot-sources.js';
@@ -18,5 +19,7 @@ export function plotFacts(flow: Flow, films: Promise<JobResult>): void {
 export default pipeline('film-facts', (flow) => {
   const { titles } = ratedFilms(flow);
   plotFacts(flow, titles);
-  if (flow.params.cast === 'true') credits(flow, titles);
+  if (flow.params.cast !== 'true') return;
+  credits(flow, titles);
+  flow.run(directorsJob, { input: flow.input('principals'), side: { films: titles }, output: 'directors' });
 });
