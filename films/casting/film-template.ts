@@ -1,5 +1,6 @@
 import { type CastingIndex, type Film, GENDER } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
+import { billedCast } from './billed-cast.js';
 import type { Role } from './query.js';
 
 const LEADS = 3;
@@ -14,16 +15,14 @@ export interface FilmTemplate extends Film {
 
 /** Turns an indexed film into a template for a query. Its top-billed actors become the roles. */
 export function templateOf(index: CastingIndex, film: number): FilmTemplate {
-  const { credits, billings, playedGenders: genders, birthYears, filmYears } = index;
-  const billingOf = (person: number): number =>
-    billings[credits.starts[person] + itemsOf(credits, person).indexOf(film)];
+  const { playedGenders: genders, birthYears, filmYears } = index;
   const roleOf = (person: number): Role => {
     const gender = genders[person] === GENDER.male ? 'male' : genders[person] === GENDER.female ? 'female' : 'any';
     const age = filmYears[film] - birthYears[person];
     if (birthYears[person] === 0 || age < 0 || age > 120) return { gender };
     return { gender, ages: [Math.max(0, age - YEARS_EITHER_WAY), age + YEARS_EITHER_WAY] };
   };
-  const leads = [...itemsOf(index.filmLists('cast'), film)].sort((a, b) => billingOf(a) - billingOf(b));
+  const leads = billedCast(index, film);
   return {
     ...index.film(film),
     plot: index.filmTexts.at(film),

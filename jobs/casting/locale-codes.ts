@@ -40,6 +40,20 @@ export function codeOf(kind: Kind, text: string): string | undefined {
   return table.get(foldText(text.trim()));
 }
 
+/** A code's English name. */
+export function nameOf(kind: Kind, code: string): string {
+  return (
+    new Intl.DisplayNames('en', { type: kind, style: code === 'HK' || code === 'MO' ? 'short' : 'long' }).of(code) ??
+    code
+  );
+}
+
+/** A code's English name, and the others that film databases use for it. */
+export function namesOf(kind: Kind, code: string): string[] {
+  const others = Object.entries(OTHER_NAMES[kind]).filter(([name, own]) => own === code && name.length > 3);
+  return [nameOf(kind, code), ...others.map(([name]) => name)];
+}
+
 /** The codes in a list such as `UK, Canada`, or `[{'iso_3166_1': 'GB', 'name': 'United Kingdom'}]`. */
 export function codesIn(kind: Kind, list: string | null): string[] {
   return [...new Set(list?.split(/[,;|'"[\]]/).flatMap((item) => codeOf(kind, item) ?? []))];
