@@ -25,6 +25,8 @@ export interface ByPlot<Model> {
 export interface LearnedModel {
   readonly ranking: ByPlot<RankingModel>;
   readonly rating: ByPlot<RatingModel>;
+  /** The weights of the guess at a film's industry. Missing in an index of version 1. */
+  readonly origin?: ByPlot<Weights>;
   /** For each gender, 20 evenly spaced quantiles of the age at a person's first film. */
   readonly debutAges: Readonly<Record<number, readonly number[]>>;
   /** How many real roles it was fitted to. */

@@ -1,9 +1,11 @@
-import type { CastingIndex } from '../../../index/casting-index.js';
+import { type CastingIndex, NO_INDUSTRY } from '../../../index/casting-index.js';
+import { LEADS } from '../../billing.js';
 import { FAST_DECAY, MEDIUM_DECAY, SLOW_DECAY } from './decay.js';
 
 /** The members of `History` that career statistics are computed from. */
 interface CareerStatsSource {
   readonly index: CastingIndex;
+  readonly found: { readonly filmIndustries: Int32Array };
   readonly ages: Uint8Array;
   readonly popularities: Float32Array;
   readonly ratingOffsets: Float32Array;
@@ -18,7 +20,9 @@ export const CO_STAR_YEARS = 12;
 /** Actors are typecast in some genres more than in others, so each of these genres has its own feature. */
 export const MAJOR_GENRES = ['Action', 'Adventure', 'Animation', 'Comedy', 'Crime', 'Drama', 'Horror', 'Romance'];
 /** The layout of one film's entry in `CareerStats.credits`. */
-export const CREDIT = { film: 0, age: 1, genres: 2, plot: 3, coStars: 4, size: 5 } as const;
+export const CREDIT = { film: 0, age: 1, genres: 2, plot: 3, coStars: 4, billing: 5, size: 6 } as const;
+/** The layout of one industry's entry in `CareerStats.work`: its number, and weighted counts of the films in it. */
+export const WORK = { industry: 0, weight: 1, fastWeight: 2, leads: 3, size: 4 } as const;
 /** The cache is cleared when it holds this many people. */
 const MAX_CACHED = 50_000;
 
@@ -41,6 +45,12 @@ export class CareerStats {
   fastRatingOffset = 0;
   leads = 0;
   fastLeads = 0;
+  /** The weighted counts of their films as one of the `LEADS`, and as one of the first four. */
+  starring = 0;
+  featured = 0;
+  fastFeatured = 0;
+  /** The popularity of their films, weighted by their billing too. */
+  leadPopularity = 0;
   /** The weighted sum, over their films, of the log of their co-stars' mean prominence. */
   coStarProminence = 0;
   /** The weighted count of films with a co-star who is also in another of their films, as in a series. */
@@ -50,6 +60,9 @@ export class CareerStats {
   readonly inGenres = new Array<number>(32).fill(0);
   /** The facts that every query reads about each film, packed in one array for locality. See `CREDIT`. */
   readonly credits: number[] = [];
+  readonly plots: number[] = [];
+  /** Their films in each industry. See `WORK`. */
+  readonly work: number[] = [];
 }
 
 /** Computes and caches career statistics, as most queries score the same people. */
@@ -82,6 +95,7 @@ export class CareerStatsCache {
   private make(person: number): CareerStats {
     const { index, ages, popularities, ratingOffsets, genres } = this.history;
     const { credits, billings } = index;
+    const { filmIndustries } = this.history.found;
     const filmPlots = index.meta.counts.plots === 0 ? undefined : index.filmPlots;
     const cast = index.filmLists('cast');
     const stats = new CareerStats();
@@ -104,6 +118,11 @@ export class CareerStatsCache {
       stats.fastRatingOffset += fastWeight * ratingOffsets[film];
       stats.leads += weight / billings[at];
       stats.fastLeads += fastWeight / billings[at];
+      stats.leadPopularity += (weight * popularities[film]) / billings[at];
+      if (billings[at] <= LEADS) stats.starring += weight;
+      if (billings[at] <= 4) stats.featured += weight;
+      if (billings[at] <= 4) stats.fastFeatured += fastWeight;
+      if (filmIndustries[film] !== NO_INDUSTRY) addWork(stats.work, filmIndustries[film], age, billings[at]);
       for (let n = 0; n < MAJOR_GENRES.length; n++)
         if (genres[film] & this.majorGenres[n].bit) stats.inMajorGenres[n] += weight;
       for (let bits = genres[film]; bits !== 0; bits &= bits - 1)
@@ -114,7 +133,9 @@ export class CareerStatsCache {
         genres[film],
         filmPlots?.[film] ?? -1,
         Math.max(1, cast.starts[film + 1] - cast.starts[film] - 1),
+        billings[at],
       );
+      if (filmPlots && filmPlots[film] !== -1) stats.plots.push(filmPlots[film]);
       if (age <= CO_STAR_YEARS) recent.push(film);
     }
     this.addCoStars(stats, person, recent);
@@ -140,4 +161,13 @@ export class CareerStatsCache {
     }
     for (const film of films) for (let at = starts[film]; at < starts[film + 1]; at++) timesMet[items[at]] = 0;
   }
+}
+
+function addWork(work: number[], industry: number, age: number, billing: number): void {
+  let at = 0;
+  while (at < work.length && work[at + WORK.industry] !== industry) at += WORK.size;
+  if (at === work.length) work.push(industry, 0, 0, 0);
+  work[at + WORK.weight] += MEDIUM_DECAY[age];
+  work[at + WORK.fastWeight] += FAST_DECAY[age];
+  work[at + WORK.leads] += MEDIUM_DECAY[age] / billing;
 }

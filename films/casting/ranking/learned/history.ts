@@ -1,14 +1,18 @@
 import { RATING_SCALE } from '../../../../jobs/casting/tables.js';
 import type { CastingIndex } from '../../../index/casting-index.js';
 import { TermSpace } from '../../../index/encoders/term-space.js';
+import type { FoundIndustries } from '../../industries/find-industries.js';
 import { CareerStatsCache } from './career-stats.js';
 import { AGES, FAST_DECAY, MEDIUM_DECAY } from './decay.js';
 import { CoStarDiffusion } from './diffusion.js';
+import { Industries } from './origin/industries.js';
+import { type Pool, type Priority, poolOf } from './pool.js';
 
 /** A film's rating offset is shrunk by half when it has this many votes. */
 const HALF_TRUST_VOTES = 200;
 /** The age in years that is assumed for a film with no year. */
 const UNDATED_AGE = 15;
+const SAMPLED_PLOTS = 2000;
 
 /**
  * The last year with at least a fifth as many films as the busiest year. This ignores stray future or mistyped years.
@@ -56,15 +60,21 @@ export class History {
   readonly debuts: Uint8Array;
   readonly personGenres: Int32Array;
   readonly careerStats: CareerStatsCache;
+  private readonly votes: Uint32Array;
   private seenGenres = 0;
   private cachedDiffusion: CoStarDiffusion | undefined;
+  private cachedIndustries: Industries | undefined;
+  private readonly pools: Partial<Record<Priority, Pool>> = {};
+  private plotSample: Int32Array | undefined;
   private termSpace: TermSpace | undefined;
 
   constructor(
     readonly index: CastingIndex,
     readonly cutoff: Cutoff,
+    readonly found: FoundIndustries = { industries: index.meta.industries ?? [], filmIndustries: index.filmIndustries },
   ) {
     const { films, people, plots } = index.meta.counts;
+    this.votes = index.filmVotes;
     this.ages = agesOf(index.filmYears, cutoff);
     this.popularities = new Float32Array(films);
     this.ratingOffsets = new Float32Array(films);
@@ -95,6 +105,32 @@ export class History {
   get diffusion(): CoStarDiffusion {
     this.cachedDiffusion ??= new CoStarDiffusion(this);
     return this.cachedDiffusion;
+  }
+
+  /** Visible plots, evenly spaced in the order of their films. */
+  get sampledPlots(): Int32Array {
+    if (this.plotSample) return this.plotSample;
+    const visible = this.index.filmPlots.filter((plot, film) => plot !== -1 && this.ages[film] !== 0);
+    const stride = Math.ceil(visible.length / SAMPLED_PLOTS);
+    this.plotSample = visible.filter((_, n) => n % stride === 0);
+    return this.plotSample;
+  }
+
+  get industries(): Industries {
+    this.cachedIndustries ??= new Industries(this);
+    return this.cachedIndustries;
+  }
+
+  /** Everyone with a visible film. */
+  poolOf(priority: Priority): Pool {
+    this.pools[priority] ??= poolOf(this[priority]);
+    return this.pools[priority];
+  }
+
+  /** What a visible film adds to the priority of each of its actors. */
+  priorityFrom(film: number, priority: Priority): number {
+    const weight = FAST_DECAY[this.ages[film]] + MEDIUM_DECAY[this.ages[film]];
+    return priority === 'activities' ? weight : weight * Math.sqrt(Math.sqrt(1 + this.votes[film]));
   }
 
   hasGenre(genre: number): boolean {
@@ -149,15 +185,13 @@ export class History {
   private weighPeople(): void {
     const { ages, genres, activities, prominences, debuts, personGenres } = this;
     const { starts, items } = this.index.credits;
-    const { filmVotes } = this.index;
     for (let person = 0; person < activities.length; person++) {
       for (let at = starts[person]; at < starts[person + 1]; at++) {
         const film = items[at];
         const age = ages[film];
         if (age === 0) continue;
-        const weight = FAST_DECAY[age] + MEDIUM_DECAY[age];
-        activities[person] += weight;
-        prominences[person] += weight * Math.sqrt(Math.sqrt(1 + filmVotes[film]));
+        activities[person] += this.priorityFrom(film, 'activities');
+        prominences[person] += this.priorityFrom(film, 'prominences');
         debuts[person] = Math.max(debuts[person], age);
         personGenres[person] |= genres[film];
       }
