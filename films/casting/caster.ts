@@ -9,15 +9,13 @@ import { genreRecords } from './genre-record.js';
 import type { Candidate, Query, QueryResult, Scoring } from './query.js';
 import { rankClassic } from './ranking/classic/rank.js';
 import { LearnedRanker } from './ranking/learned/rank.js';
-import { type Matches, NoCast, type Ranking, type ScoredActor } from './ranking/ranking.js';
-import { linksAmong, nearestFilms, sharedFilms } from './reasons.js';
+import { CHOICES_PER_ROLE, type Matches, NoCast, type Ranking, type ScoredActor } from './ranking/ranking.js';
+import { latestCharacters, linksAmong, nearestFilms, sharedFilms } from './reasons.js';
 import { graphOf } from './relations/graph-of.js';
 import { inMemorySearch } from './relations/in-memory.js';
 import type { RelationSearch, Relations } from './relations/relation-search.js';
 import { type ResolvedQuery, resolveQuery } from './resolved-query.js';
 
-/** Casts are made from this many of each role's best candidates. */
-const CHOICES_PER_ROLE = 30;
 /** Under learned scoring, the default limit on the number of casts that one actor appears in. */
 const DEFAULT_MAX_APPEARANCES = 3;
 
@@ -49,21 +47,26 @@ export class Caster {
     const scoring = scoringFor(index, query, note);
     const resolved = resolveQuery(index, { ...query, scoring }, note);
     const matches = await this.match(resolved, scoring);
-    if (
-      index.meta.encoder === 'none' &&
-      (resolved.plot !== '' || resolved.roles.some(({ description }) => description))
-    )
+    if (index.meta.encoder === 'none' && resolved.plot !== '')
       note('The index has no plots, so the plot plays no part.');
+    if (index.meta.encoder === 'none' && resolved.roles.some(({ description }) => description))
+      note(
+        index.hasNameWords
+          ? "The index has no plots, so a role's description is matched only with the names of characters."
+          : "The index has no plots, so a role's description plays no part until it is built again.",
+      );
     const ranking = this.rank(resolved, scoring, matches, Math.max(top, CHOICES_PER_ROLE));
+    notes.push(...(ranking.notes ?? []));
 
-    if (
-      resolved.director !== undefined &&
-      scoring === 'learned' &&
-      !itemsOf(index.directorFilms, resolved.director).some(ranking.isVisible)
-    )
-      note('None of the films that count is by that director, so no one is favoured.');
+    const { director } = resolved;
+    if (director && scoring === 'learned' && !director.films.some(ranking.isVisible)) {
+      const hasActed = director.actor !== undefined && itemsOf(index.credits, director.actor).some(ranking.isVisible);
+      note(
+        `None of the films that count is by that director, so ${hasActed && index.meta.industries ? 'only their work as an actor counts' : 'no one is favoured'}.`,
+      );
+    }
 
-    const roles = ranking.roles.map((actors) => actors.slice(0, CHOICES_PER_ROLE));
+    const roles = ranking.choices ?? ranking.roles.map((actors) => actors.slice(0, CHOICES_PER_ROLE));
     const appearances =
       query.maxAppearances ?? (scoring === 'learned' ? DEFAULT_MAX_APPEARANCES : Number.POSITIVE_INFINITY);
     const variety = { appearances, pinned: new Set(resolved.roles.map(({ pinned }) => pinned)) };
@@ -78,13 +81,17 @@ export class Caster {
 
     return {
       scoring,
+      madeIn: null,
+      spoken: null,
+      ...ranking.origin,
       roles: ranking.roles.map((actors, role) => {
         const describe = (actor: ScoredActor): Candidate =>
-          this.candidateOf(actor, resolved, ranking, matches.descriptions[role] ?? matches.cosines);
+          this.candidateOf(actor, role, resolved, ranking, matches.descriptions[role] ?? matches.cosines);
         const isCast = ({ person }: ScoredActor): boolean => casts.some(({ people }) => people[role] === person);
+        const listed = actors.slice(0, top);
         return {
-          candidates: actors.slice(0, top).map(describe),
-          alsoCast: actors.slice(top).filter(isCast).map(describe),
+          candidates: listed.map(describe),
+          alsoCast: roles[role].filter((actor) => isCast(actor) && !listed.includes(actor)).map(describe),
         };
       }),
       casts: casts.map(({ people, score, relation }) => ({
@@ -103,8 +110,8 @@ export class Caster {
   async match({ plot, roles }: Pick<ResolvedQuery, 'plot' | 'roles'>, scoring: Scoring): Promise<Matches> {
     const descriptions: (Cosines | undefined)[] = [];
     for (const { description } of scoring === 'learned' ? roles : [])
-      descriptions.push(await this.cosinesFor(description));
-    return { cosines: await this.cosinesFor(plot), descriptions };
+      descriptions.push(await this.cosinesFor(description, scoring));
+    return { cosines: await this.cosinesFor(plot, scoring), descriptions };
   }
 
   /** The best `keep` actors for each role. */
@@ -115,14 +122,15 @@ export class Caster {
     return this.learned.rank(resolved, matches, keep);
   }
 
-  private async cosinesFor(text: string | undefined): Promise<Cosines | undefined> {
+  private async cosinesFor(text: string | undefined, scoring: Scoring): Promise<Cosines | undefined> {
     if (!text || this.index.meta.encoder === 'none') return undefined;
     this.matcher ??= plotMatcher(this.index, this.options.model, this.options.say).catch((error) => {
       // Let the next query try again: the model's download may have failed only this once.
       this.matcher = undefined;
       throw error;
     });
-    return (await this.matcher)(text);
+    // Classic scoring is exact, so it compares the text with every plot.
+    return (await this.matcher)(text, scoring === 'learned');
   }
 
   private async relations(
@@ -140,15 +148,14 @@ export class Caster {
 
   private candidateOf(
     { person, score }: ScoredActor,
+    role: number,
     { genres, director }: ResolvedQuery,
-    { figuresOf, isVisible }: Ranking,
+    { figuresOf, isVisible, playedBy }: Ranking,
     cosines: Cosines | undefined,
   ): Candidate {
     const { index } = this;
     const directed =
-      director === undefined
-        ? []
-        : sharedFilms(index, itemsOf(index.credits, person), itemsOf(index.directorFilms, director), isVisible);
+      director === undefined ? [] : sharedFilms(index, itemsOf(index.credits, person), director.films, isVisible);
     return {
       ...index.person(person),
       score,
@@ -157,6 +164,7 @@ export class Caster {
         nearestFilms: cosines ? nearestFilms(index, person, cosines, isVisible) : [],
         genres: index.hasDetails ? genreRecords(index, person, genres, isVisible) : [],
         withDirector: directed.map((film) => index.film(film)),
+        characters: latestCharacters(index, playedBy?.(person, role) ?? []),
       },
     };
   }
@@ -166,6 +174,9 @@ function scoringFor({ meta: { learned } }: CastingIndex, query: Query, note: (li
   const preferences = [
     query.director && 'a director',
     query.favour && 'favour',
+    query.madeIn && 'where the film is made',
+    query.spoken && 'its spoken language',
+    query.roles.some(({ billing }) => billing) && "a role's billing",
     query.roles.some(({ description }) => description) && "a role's description",
   ]
     .filter(Boolean)

@@ -12,6 +12,7 @@ const PROBLEMS_SHOWN = 10;
 
 export const SCORINGS = ['classic', 'learned'] as const;
 export const FAVOURS = ['stars', 'lesser-known'] as const;
+export const BILLINGS = ['lead', 'supporting'] as const;
 
 const name = z.string().trim().min(1).max(500);
 const age = z.int().min(0).max(200);
@@ -32,7 +33,8 @@ export const roleSchema = z.strictObject({
     .optional()
     .describe('The least and the most, in the year of the query.'),
   actor: name.optional().describe('Pins this person, by IMDb id or name, to the role.'),
-  description: z.string().trim().optional().describe('Favours actors whose films are near this text.'),
+  description: z.string().trim().optional().describe('Favours actors whose films or characters are near this text.'),
+  billing: z.enum(BILLINGS).optional().describe('By default, the first two roles are leads.'),
 });
 
 /** The most roles, casts and excluded people that a query may have. */
@@ -58,8 +60,12 @@ export function querySchema(most: QueryLimits) {
       exclude: z.array(name).max(most.exclude).default([]),
       director: name.optional(),
       favour: z.enum(FAVOURS).optional(),
-      language: name.optional(),
-      region: name.optional(),
+      madeIn: name
+        .optional()
+        .describe('The country that makes the film, by code or English name. By default, guessed.'),
+      spoken: name.optional().describe("The film's language, by code or English name. By default, guessed."),
+      language: name.optional().describe('Only actors with a film in this language.'),
+      region: name.optional().describe('Only actors with a film from this country.'),
     })
     .refine(({ genres, like }) => genres.length > 0 || like !== undefined, {
       path: ['genres'],
@@ -101,6 +107,8 @@ export interface Candidate {
     readonly nearestFilms: readonly NearFilm[];
     readonly genres: readonly GenreRecord[];
     readonly withDirector: readonly Film[];
+    /** The latest films in which their character's name had a word of the role's description. */
+    readonly characters: readonly { readonly word: string; readonly film: Film }[];
   };
 }
 
@@ -117,9 +125,26 @@ export interface Cast {
   readonly links: readonly Link[];
 }
 
+/** A country or a language, with the chance that it is the film's. */
+export interface Possibility {
+  readonly code: string;
+  readonly name: string;
+  readonly chance: number;
+}
+
+export interface Guess extends Possibility {
+  /** True if the query gave it. */
+  readonly given: boolean;
+  /** The runners-up. */
+  readonly others: readonly Possibility[];
+}
+
 export interface QueryResult {
   /** The scoring that was used, which can differ from the one requested. */
   readonly scoring: Scoring;
+  /** Where the film is made, and its language. Null under classic scoring, or where the index does not know. */
+  readonly madeIn: Guess | null;
+  readonly spoken: Guess | null;
   readonly roles: readonly {
     readonly candidates: readonly Candidate[];
     /** Actors who rank below `candidates` but play this role in one of the casts. */

@@ -4,7 +4,7 @@ import type { CastingIndex } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
 import type { Cosines } from '../index/plot-vectors.js';
 import type { FilmFilter } from './genre-record.js';
-import type { Link, NearFilm } from './query.js';
+import type { Candidate, Link, NearFilm } from './query.js';
 import { similarityOf } from './ranking/classic/similarities.js';
 
 const FILMS_SHOWN = 3;
@@ -14,6 +14,7 @@ export function nearestFilms(index: CastingIndex, person: number, cosines: Cosin
   const { filmPlots } = index;
   const estimate = (film: number): number => cosines.estimates[filmPlots[film]];
   const films = [...itemsOf(index.credits, person)].filter((film) => filmPlots[film] !== -1 && isVisible(film));
+  cosines.fill?.(films.map((film) => filmPlots[film]));
   const threshold = Float64Array.from(films, estimate).sort().at(-FILMS_SHOWN) ?? Number.NEGATIVE_INFINITY;
   return films
     .filter((film) => estimate(film) >= threshold - 2 * cosines.error)
@@ -21,6 +22,16 @@ export function nearestFilms(index: CastingIndex, person: number, cosines: Cosin
     .sort((a, b) => b.cosine - a.cosine || a.film - b.film)
     .slice(0, FILMS_SHOWN)
     .map(({ film, cosine }) => ({ ...index.film(film), similarity: similarityOf(cosine) }));
+}
+
+export function latestCharacters(
+  index: CastingIndex,
+  played: readonly { word: string; film: number }[],
+): Candidate['reasons']['characters'] {
+  return played
+    .toSorted((a, b) => index.filmYears[b.film] - index.filmYears[a.film] || a.film - b.film)
+    .slice(0, FILMS_SHOWN)
+    .map(({ word, film }) => ({ word, film: index.film(film) }));
 }
 
 /** The films that are in both lists, the best rated first. */

@@ -5,6 +5,7 @@ import { codeOf } from '../../jobs/casting/locale-codes.js';
 import { folded } from '../../jobs/casting/vocabulary.js';
 import type { CastingIndex } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
+import { type Director, findDirector } from './director.js';
 import type { FilmFilter } from './genre-record.js';
 import { finderOf } from './names/directories.js';
 import type { Query, Role } from './query.js';
@@ -13,13 +14,14 @@ export interface ResolvedRole extends Role {
   readonly pinned?: number;
 }
 
-export interface ResolvedQuery extends Pick<Query, 'plot' | 'year' | 'favour'> {
+export interface ResolvedQuery
+  extends Pick<Query, 'plot' | 'year' | 'favour' | 'madeIn' | 'spoken' | 'region' | 'language'> {
   /** Genre numbers, in ascending order. */
   readonly genres: readonly number[];
   readonly roles: readonly ResolvedRole[];
   /** The query's `like` film, which is hidden from the ranking. */
   readonly without?: number;
-  readonly director?: number;
+  readonly director?: Director;
   /** Whether someone may take a role that is not pinned. */
   admits(this: void, person: number): boolean;
   /** Describes the conditions of `admits`, as a clause for error messages. Empty if there are none. */
@@ -31,7 +33,7 @@ type Note = (line: string) => void;
 export function resolveQuery(index: CastingIndex, query: Query, note: Note): ResolvedQuery {
   const { like, director, language, region, exclude } = query;
   if (like || director || language || region || query.roles.some(({ actor }) => actor)) index.requireDetails();
-  const find = (kind: 'person' | 'director' | 'film', name: string | undefined): number | undefined =>
+  const find = (kind: 'person' | 'film', name: string | undefined): number | undefined =>
     name === undefined ? undefined : finderOf(index, kind).find(name, note);
   const without = find('film', like);
   const roles = query.roles.map((role) => ({ ...role, pinned: find('person', role.actor) }));
@@ -52,9 +54,13 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
     ...plotAndGenresOf(index, query, without, note),
     year: query.year,
     favour: query.favour,
+    madeIn: query.madeIn,
+    spoken: query.spoken,
+    region,
+    language,
     roles,
     without,
-    director: find('director', director),
+    director: director === undefined ? undefined : findDirector(index, director, note),
     admits:
       barred.size + locales.length === 0
         ? () => true

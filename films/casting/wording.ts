@@ -3,7 +3,7 @@
 
 import type { Film } from '../index/casting-index.js';
 import type { GenreRecord } from './genre-record.js';
-import type { Candidate, NearFilm } from './query.js';
+import type { Candidate, Guess, NearFilm } from './query.js';
 
 export const FILMS_SHOWN = 2;
 
@@ -33,4 +33,24 @@ export function recordText(genres: readonly GenreRecord[]): string {
 /** Empty if it is unknown. */
 export function ageText({ age, estimatedAges }: Candidate): string {
   return estimatedAges ? `${estimatedAges.join('–')} (estimated)` : (age?.toFixed(0) ?? '');
+}
+
+/** Such as `“detective” in Harbour (1990)`. Empty if none of their characters matches the role's description. */
+export function charactersText({ reasons }: Candidate): string {
+  return reasons.characters
+    .slice(0, FILMS_SHOWN)
+    .map(({ word, film }) => `“${word}” in ${filmText(film)}`)
+    .join(', ');
+}
+
+/** A guess is never shown as certain. */
+export function chanceText(chance: number): string {
+  return `${Math.min(99, Math.round(100 * chance))}%`;
+}
+
+/** Such as `India (guessed, 80%; or Pakistan 12%)`. */
+export function guessText({ name, chance, given, others }: Guess): string {
+  if (given) return name;
+  const rest = others.map((other) => `${other.name} ${chanceText(other.chance)}`).join(', ');
+  return `${name} (guessed, ${chanceText(chance)}${rest && `; or ${rest}`})`;
 }

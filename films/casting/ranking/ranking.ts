@@ -3,7 +3,10 @@
 import { TroupeError } from '../../../framework/errors.js';
 import type { Cosines } from '../../index/plot-vectors.js';
 import type { FilmFilter } from '../genre-record.js';
-import type { Candidate, Cast, Role } from '../query.js';
+import type { Candidate, Cast, QueryResult, Role } from '../query.js';
+
+/** Casts are made from this many of each role's best candidates. */
+export const CHOICES_PER_ROLE = 30;
 
 /** How a query's plot, and each role's description, compare with the indexed plots. */
 export interface Matches {
@@ -19,10 +22,16 @@ export interface ScoredActor {
 export interface Ranking {
   /** The best actors for each role, best first. */
   readonly roles: readonly (readonly ScoredActor[])[];
+  /** The actors whom casts are made of. Default: each role's first `CHOICES_PER_ROLE`. */
+  readonly choices?: readonly (readonly ScoredActor[])[];
+  readonly origin?: Pick<QueryResult, 'madeIn' | 'spoken'>;
+  readonly notes?: readonly string[];
+  /** The words of a role's description that a person's characters had in their names, each with the film. */
+  playedBy?(person: number, role: number): readonly { word: string; film: number }[];
   /** The films that the ranking was based on. */
   readonly isVisible: FilmFilter;
   readonly allVisible: boolean;
-  /** The figures to show for a person, who must be in `roles`. */
+  /** The figures to show for a person, who must be in `roles` or `choices`. */
   figuresOf(person: number): Pick<Candidate, 'genreScore' | 'similarity' | 'age' | 'estimatedAges'>;
   rate(people: readonly number[]): Pick<Cast, 'predictedRating' | 'ratingRange'>;
 }

@@ -5,7 +5,7 @@ import { templateOf } from '../../casting/film-template.js';
 import { finderOf, type Kind } from '../../casting/names/directories.js';
 import { parseQuery, type Scoring } from '../../casting/query.js';
 import { NoCast } from '../../casting/ranking/ranking.js';
-import type { CastingIndex } from '../../index/casting-index.js';
+import type { CastingIndex, Industry } from '../../index/casting-index.js';
 import { winsOverClassic } from '../../index/learned-model.js';
 import { openHeldIndex } from './held-index.js';
 import type { LaneName, Limits, ParsedInput, RouteName, RouteOutput } from './routes.js';
@@ -61,7 +61,9 @@ export async function createHandlers(
     return finderOf(index, kind);
   };
   const find = (kind: Kind, name: string): number => finder(kind).find(name, () => {});
-  const { counts, genres, languages = [], regions = [], catalogue } = index.meta;
+  const { counts, genres, languages = [], regions = [], industries = [], catalogue } = index.meta;
+  const mainCodes = (kind: keyof Industry): string[] =>
+    [...new Set(industries.flatMap((industry) => industry[kind] ?? []))].sort();
   return {
     about: () => ({
       films: counts.films,
@@ -70,6 +72,8 @@ export async function createHandlers(
       genres,
       languages,
       regions,
+      madeIn: mainCodes('region'),
+      spoken: mainCodes('language'),
       scorings: scoringsOf(index),
       recommender: catalogue ? { genres: catalogue.genres, types: catalogue.types } : null,
       sample: options.sample,

@@ -23,6 +23,7 @@ const candidate = person.extend({
     nearestFilms: list(film.extend({ similarity: z.number() })),
     genres: list(z.object({ genre: z.string(), films: z.int(), score: z.number().nullable() })),
     withDirector: list(film),
+    characters: list(z.object({ word: z.string(), film })).describe("Words of the role's description in their parts."),
   }),
 });
 
@@ -36,8 +37,16 @@ const cast = z.object({
   links: list(link),
 });
 
+const possibility = z.object({ code: z.string(), name: z.string(), chance: z.number() });
+const guess = possibility
+  .extend({ given: z.boolean().describe('True if the query gave it.'), others: list(possibility) })
+  .nullable()
+  .describe('Null under classic scoring, or where the index does not know.');
+
 export const castResult = z.object({
   scoring: z.enum(SCORINGS),
+  madeIn: guess,
+  spoken: guess,
   roles: list(
     z.object({
       candidates: list(candidate),
@@ -78,6 +87,8 @@ export const about = z.object({
   genres: texts,
   languages: texts,
   regions: texts,
+  madeIn: texts.describe('The countries, and below the languages, that some film has as its main one.'),
+  spoken: texts,
   scorings: list(z.enum(SCORINGS)).describe('Those that the index has, the default first.'),
   recommender: z.object({ genres: texts, types: texts }).nullable(),
   sample: z.boolean().describe('True if the films and people are made up.'),

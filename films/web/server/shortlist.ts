@@ -1,5 +1,5 @@
 import { type Query, type QueryResult, roleText } from '../../casting/query.js';
-import { ageText, filmList, nearFilmsOf, recordText } from '../../casting/wording.js';
+import { ageText, charactersText, filmList, nearFilmsOf, recordText } from '../../casting/wording.js';
 import { csvOf } from '../../shared/csv.js';
 import { imdbLink } from '../../shared/imdb-link.js';
 
@@ -22,6 +22,7 @@ export function shortlistOf(query: Query, { roles, casts }: QueryResult, { sampl
       record: recordText(candidate.reasons.genres),
       'with the director': filmList(candidate.reasons.withDirector),
       link: sample ? undefined : imdbLink(candidate.id),
+      played: charactersText(candidate),
     })),
   );
   const columns = Object.keys(rows[0]) as (keyof (typeof rows)[number])[];

@@ -1,5 +1,5 @@
 import type { CastingIndex } from '../../../index/casting-index.js';
-import type { Lists } from '../../../index/lists.js';
+import { itemsOf, type Lists } from '../../../index/lists.js';
 import type { Cosines } from '../../../index/plot-vectors.js';
 import type { FilmFilter } from '../../genre-record.js';
 
@@ -29,6 +29,7 @@ export class Similarities {
   }
 
   exact(person: number): number {
+    this.cosines.fill?.(Array.from(itemsOf(this.credits, person), (film) => this.filmPlots[film]));
     return similarityOf(this.highest(person, this.highest(person, undefined) - 2 * this.cosines.error));
   }
 

@@ -46,7 +46,7 @@ export class Preferences {
     const { index } = history;
     if (query.director !== undefined)
       this.ties.push({
-        closeness: closenessTo(history, itemsOf(index.directorFilms, query.director)),
+        closeness: closenessTo(history, query.director.films),
         weight: WEIGHT.director,
       });
     const pinnedFilms = query.roles.flatMap(({ pinned }) =>
