@@ -38,7 +38,7 @@ export async function fitModel(index: CastingIndex, signal?: AbortSignal): Promi
     trial: {
       from,
       roles: later.length,
-      learned: mean(later.map((role) => reciprocalRank(role, sumsOf(role, tried)))),
+      learned: mean(later.map((role) => reciprocalRank(role, sumsOf(role, Float64Array.from(tried))))),
       classic: mean(later.map((role) => reciprocalRank(role, role.classicScores()))),
     },
   };
@@ -64,7 +64,7 @@ function named(features: object, weights: readonly number[]): Weights {
 function fitRanking(roles: readonly RoleExample[], start: readonly number[]): RankingModel {
   const weights = fitChoices(roles, start, RANKING_PENALTY);
   const sums: number[] = [];
-  for (const role of roles) for (const sum of sumsOf(role, weights)) sums.push(sum);
+  for (const role of roles) for (const sum of sumsOf(role, Float64Array.from(weights))) sums.push(sum);
   const { mean: meanSum, stdDev } = meanAndStdDev(sums);
   return { weights: named(RANKING_FEATURES, weights), mean: meanSum, spread: stdDev };
 }

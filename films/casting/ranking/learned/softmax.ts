@@ -3,7 +3,7 @@ import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 
 const MAX_ROUNDS = 80;
 /** The fit ends when a step would gain less log-likelihood than this. */
-const TOLERANCE = 0.05;
+const TOLERANCE = 0.5;
 
 /**
  * One training example: a matrix with a row of features for each candidate. The first row is the one that was chosen.
@@ -15,13 +15,19 @@ export interface ChoiceSet {
 }
 
 /** Each row's weighted sum. Features past the last weight are ignored. */
-export function sumsOf({ values, counts }: ChoiceSet, weights: ArrayLike<number>): Float64Array {
+export function sumsOf({ values, counts }: ChoiceSet, weights: Float64Array): Float64Array {
+  const size = weights.length;
   const width = values.length / counts.length;
   const sums = new Float64Array(counts.length);
   for (let row = 0; row < sums.length; row++) {
-    let sum = 0;
-    for (let i = 0; i < weights.length; i++) sum += weights[i] * values[row * width + i];
-    sums[row] = sum;
+    // Two sums, so that each addition need not wait for the last.
+    let even = size % 2 === 1 ? weights[size - 1] * values[row * width + size - 1] : 0;
+    let odd = 0;
+    for (let i = 0, at = row * width; i + 1 < size; i += 2, at += 2) {
+      even += weights[i] * values[at];
+      odd += weights[i + 1] * values[at + 1];
+    }
+    sums[row] = even + odd;
   }
   return sums;
 }
@@ -29,7 +35,10 @@ export function sumsOf({ values, counts }: ChoiceSet, weights: ArrayLike<number>
 interface Objective {
   loss: number;
   readonly gradient: Float64Array;
-  /** The sum of the outer products of the examples' gradients. It approximates the Hessian, and is far cheaper. */
+  /**
+   * The lower triangle of the sum of the outer products of the examples' gradients. It approximates the Hessian, and is
+   * far cheaper.
+   */
   readonly curvature: Float64Array[];
 }
 
@@ -38,7 +47,8 @@ function addChoice(objective: Objective, choice: ChoiceSet, weights: Float64Arra
   const size = weights.length;
   const width = values.length / counts.length;
   const sums = sumsOf(choice, weights);
-  const highest = sums.reduce((a, b) => Math.max(a, b));
+  let highest = sums[0];
+  for (let row = 1; row < sums.length; row++) if (sums[row] > highest) highest = sums[row];
   const expected = new Float64Array(size);
   let total = 0;
   for (let row = 0; row < sums.length; row++) {
@@ -47,11 +57,13 @@ function addChoice(objective: Objective, choice: ChoiceSet, weights: Float64Arra
     for (let i = 0, at = row * width; i < size; i++, at++) expected[i] += odds * values[at];
   }
   objective.loss += Math.log(total) + highest - sums[0];
-  const own = expected.map((sum, i) => sum / total - values[i]);
+  const own = expected;
+  for (let i = 0; i < size; i++) own[i] = expected[i] / total - values[i];
   for (let i = 0; i < size; i++) {
     objective.gradient[i] += own[i];
     const row = objective.curvature[i];
-    for (let j = 0; j < size; j++) row[j] += own[i] * own[j];
+    const factor = own[i];
+    if (factor !== 0) for (let j = 0; j <= i; j++) row[j] += factor * own[j];
   }
 }
 
@@ -78,7 +90,7 @@ function varianceOf(choices: readonly ChoiceSet[], feature: number): number {
  */
 export function fitChoices(choices: readonly ChoiceSet[], start: readonly number[], penalty: number): number[] {
   const size = start.length;
-  const sample = choices.filter((_, n) => n % Math.ceil(choices.length / 1000) === 0);
+  const sample = choices.filter((_, n) => n % Math.ceil(choices.length / 400) === 0);
   const penalties = start.map((_, i) => penalty * varianceOf(sample, i) + 1e-3);
   let best = { weights: Float64Array.from(start), loss: Number.POSITIVE_INFINITY };
   let { weights } = best;
@@ -95,7 +107,9 @@ export function fitChoices(choices: readonly ChoiceSet[], start: readonly number
       continue;
     }
     best = { weights, loss: objective.loss };
-    const step = new CholeskyDecomposition(objective.curvature.map((row) => [...row]))
+    const step = new CholeskyDecomposition(
+      objective.curvature.map((row, i, rows) => Array.from(row, (sum, j) => (j <= i ? sum : rows[j][i]))),
+    )
       .solve(Matrix.columnVector([...objective.gradient]))
       .getColumn(0);
     if (step.reduce((gain, length, i) => gain + length * objective.gradient[i], 0) < 2 * TOLERANCE) break;

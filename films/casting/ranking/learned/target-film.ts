@@ -1,27 +1,33 @@
+import { clamp } from '../../../../framework/limits.js';
 import { itemsOf, type Lists } from '../../../index/lists.js';
 import type { Cosines } from '../../../index/plot-vectors.js';
 import { MEDIUM_DECAY } from './decay.js';
 import { genreBits, genreOverlap } from './genre-bits.js';
 import type { History } from './history.js';
 import { type Mentions, mentionsIn } from './mentions.js';
+import { type Evidence, filmEvidence } from './origin/evidence.js';
 import { PlotSimilarity } from './plot-similarity.js';
 
 /** Words that occur in more than this share of the plots are ignored: they say little, and are slow to look up. */
 const RARE_WORDS = 0.02;
 
 /** The layout of one film's entry in `TargetFilm.byFilm`. */
-export const FILM = { castProximity: 0, directorProximity: 1, named: 2, size: 3 } as const;
+export const FILM = { castProximity: 0, directorProximity: 1, named: 2, nearness: 3, size: 4 } as const;
 
 /** The film to be cast, and how it compares with the visible films. */
 export class TargetFilm {
   readonly genreBits: number;
+  readonly plot: string;
   /** Plot similarity. `meaning` is by the index's encoder, and `wording` is by shared rare words, such as names. */
   readonly meaning: PlotSimilarity | undefined;
   readonly wording: PlotSimilarity | undefined;
   readonly mentions: Mentions = new Map();
   /** For each actor in the films most similar to the target, the total weight of their films among those. */
   readonly proximity = new Map<number, number>();
-  /** For each film: the total proximity of its cast, that of its directors, and how strongly the plot mentions it. */
+  /**
+   * For each film: the total proximity of its cast, that of its directors, how strongly the plot mentions it, and its
+   * weight among the most similar films.
+   */
   readonly byFilm = new Float32Array(0);
   /** From 1 for a plot about women to -1 for one about men, judged by English words such as "she" and "father". */
   readonly aboutWomen: number = 0;
@@ -29,6 +35,7 @@ export class TargetFilm {
   /** The weighted mean popularity and rating offset of the most similar films. */
   readonly popularity: number = 0;
   readonly ratingOffset: number = 0;
+  private cachedEvidence: Evidence | undefined;
 
   constructor(
     readonly history: History,
@@ -36,6 +43,7 @@ export class TargetFilm {
     plot: { text: string; cosines: Cosines } | undefined,
   ) {
     this.genreBits = genreBits(genres);
+    this.plot = plot?.text ?? '';
     if (plot === undefined) return;
     const [women, men] = [/\b(she|her|woman|girl|mother)\b/gi, /\b(he|his|him|man|boy|father)\b/gi].map(
       (words) => plot.text.match(words)?.length ?? 0,
@@ -45,29 +53,54 @@ export class TargetFilm {
     this.meaning = new PlotSimilarity(history, plot.cosines);
     this.wording = new PlotSimilarity(history, history.terms.cosinesTo(plot.text, RARE_WORDS));
     const { index, ages, popularities, ratingOffsets } = history;
-    const { meaning, genreBits: wanted } = this;
-    const { filmPlots } = index;
-    this.communityScore = history.diffusion.diffuse((film) => {
-      const nearness = filmPlots[film] === -1 ? 0 : meaning.zScore(filmPlots[film]);
-      return Math.exp(Math.min(3, 0.7 * nearness) + 2 * genreOverlap(history.genres[film], wanted));
-    });
+    this.communityScore = this.diffuse(this.meaning);
     const [cast, directors] = [index.filmLists('cast'), index.filmLists('directors')];
     const directorProximity = new Map<number, number>();
     let total = 1;
+    this.byFilm = new Float32Array(FILM.size * ages.length);
     for (const [film, nearness] of [...this.meaning.neighbours, ...this.wording.neighbours]) {
       const weight = nearness * Math.sqrt(MEDIUM_DECAY[ages[film]]);
       addTo(this.proximity, cast, film, weight);
       addTo(directorProximity, directors, film, weight);
+      this.byFilm[film * FILM.size + FILM.nearness] += weight;
       total += weight;
       this.popularity += weight * popularities[film];
       this.ratingOffset += weight * ratingOffsets[film];
     }
     this.popularity /= total;
     this.ratingOffset /= total;
-    this.byFilm = new Float32Array(FILM.size * ages.length);
     this.addToFilms(this.proximity, index.credits, FILM.castProximity);
     this.addToFilms(directorProximity, index.directorFilms, FILM.directorProximity);
     for (const [film, mention] of this.mentions) this.byFilm[film * FILM.size + FILM.named] = mention.film;
+  }
+
+  /** What the genres and the plot tell of where the film is made. */
+  get evidence(): Evidence {
+    this.cachedEvidence ??= filmEvidence(this.history, this);
+    return this.cachedEvidence;
+  }
+
+  /** How like the target a film is: about 0 for most, and up to about 2 for its predecessor. */
+  likenessOf(film: number): number {
+    const { meaning, history } = this;
+    const plot = meaning ? history.index.filmPlots[film] : -1;
+    if (!meaning || plot === -1) return 0;
+    meaning.fill([plot]);
+    return (
+      clamp(meaning.zScore(plot) / 3, 0, 2) ** 2 * (0.25 + 0.25 * genreOverlap(history.genres[film], this.genreBits))
+    );
+  }
+
+  private diffuse(meaning: PlotSimilarity): (person: number) => number {
+    const { diffusion, genres } = this.history;
+    const { films, plots } = diffusion;
+    meaning.fill(plots);
+    const similarities = new Float64Array(films.length);
+    for (let n = 0; n < films.length; n++) {
+      const nearness = plots[n] === -1 ? 0 : meaning.zScore(plots[n]);
+      similarities[n] = Math.exp(Math.min(3, 0.7 * nearness) + 2 * genreOverlap(genres[films[n]], this.genreBits));
+    }
+    return diffusion.diffuse(similarities);
   }
 
   private addToFilms(proximity: Map<number, number>, { starts, items }: Lists, field: number): void {
