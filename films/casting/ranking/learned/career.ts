@@ -1,8 +1,11 @@
 import { type CareerStats, CO_STAR_YEARS, CREDIT } from './career-stats.js';
 import { MEDIUM_DECAY, SLOW_DECAY } from './decay.js';
 import { genreOverlap } from './genre-bits.js';
+import { OriginFit } from './origin/origin-fit.js';
 import type { PlotSimilarity } from './plot-similarity.js';
+import type { Production } from './production.js';
 import { FILM, type TargetFilm } from './target-film.js';
+import { Tie } from './ties.js';
 
 /** Weights by a film's age in years, with a half-life of 20 years. */
 const VERY_SLOW_DECAY = SLOW_DECAY.map(Math.sqrt);
@@ -15,7 +18,12 @@ let gathered = new Float64Array(0);
 
 /** How well a person's films match the target film. In the sums, recent films weigh more. */
 export class Career {
+  readonly target: TargetFilm;
   readonly stats: CareerStats;
+  readonly originFit: OriginFit;
+  readonly directorTie: Tie | undefined;
+  readonly actingTie: Tie | undefined;
+  readonly castTie: Tie | undefined;
   overlap = 0;
   bestOverlap = 0;
   /** For each of the target's genres, the person's weighted count of films in it. */
@@ -40,14 +48,27 @@ export class Career {
   readonly proximity: number;
   coStarProximity = 0;
   directorProximity = 0;
+  /** `overlap`, `meaning` and `proximity`, with each film divided by the person's billing in it. */
+  leadOverlap = 0;
+  leadMeaning = 0;
+  leadProximity = 0;
 
   constructor(
-    readonly target: TargetFilm,
+    readonly production: Production,
     readonly person: number,
     /** The person's age in the year of the target film. */
     readonly age: number,
+    /** The role's position in the billing, from 1. */
+    readonly position: number,
   ) {
+    const { target, origin, circles } = production;
+    this.target = target;
     this.stats = target.history.careerStats.of(person);
+    this.originFit = new OriginFit(origin, this.stats);
+    this.directorTie = circles.director && new Tie(circles.director, this);
+    // No one is their own co-star.
+    if (circles.acting?.centre.includes(person) === false) this.actingTie = new Tie(circles.acting, this);
+    if (circles.cast?.centre.includes(person) === false) this.castTie = new Tie(circles.cast, this);
     this.proximity = target.proximity.get(person) ?? 0;
     const { genres, genreBits } = target;
     this.inGenres = genres.map((genre) => this.stats.inGenres[genre & 31]);
@@ -61,6 +82,7 @@ export class Career {
       const shared = genreOverlap(credits[at + CREDIT.genres], genreBits);
       gathered[to + GATHERED.overlap] = shared;
       overlap += MEDIUM_DECAY[years] * shared;
+      this.leadOverlap += (MEDIUM_DECAY[years] * shared) / credits[at + CREDIT.billing];
       if (SLOW_DECAY[years] * shared * shared > bestOverlap) bestOverlap = SLOW_DECAY[years] * shared * shared;
     }
     this.overlap = overlap;
@@ -72,6 +94,7 @@ export class Career {
     const { byFilm, mentions, history } = this.target;
     const { credits } = this.stats;
     const facts = gathered;
+    meaning.fill(this.stats.plots);
     // These reads miss the CPU cache. A separate loop without branches lets the misses overlap.
     for (let at = 0, to = 0; at < credits.length; at += CREDIT.size, to += GATHERED.size) {
       const plot = credits[at + CREDIT.plot] & ~(credits[at + CREDIT.plot] >> 31);
@@ -104,6 +127,8 @@ export class Career {
       const byWording = facts[from + GATHERED.wording];
       const fit = SLOW_DECAY[age] * (0.5 + overlap);
       this.meaning += weight * byMeaning;
+      this.leadMeaning += (weight * byMeaning) / credits[at + CREDIT.billing];
+      this.leadProximity += byFilm[film * FILM.size + FILM.nearness] / credits[at + CREDIT.billing];
       this.wording += weight * byWording;
       if (byMeaning > this.bestMeaning) this.bestMeaning = byMeaning;
       if (cosine > this.bestCosine) this.bestCosine = cosine;

@@ -4,27 +4,34 @@ import { crc32 } from 'node:zlib';
 import { clamp } from '../../../../framework/limits.js';
 import { RATING_SCALE } from '../../../../jobs/casting/tables.js';
 import { type CastingIndex, GENDER } from '../../../index/casting-index.js';
+import type { Weights } from '../../../index/learned-model.js';
 import { itemsOf } from '../../../index/lists.js';
+import { probedCosines } from '../../../index/plot-clusters.js';
 import { type Cosines, readVector } from '../../../index/plot-vectors.js';
+import { billedCast } from '../../billed-cast.js';
+import { directorOf } from '../../director.js';
 import { genreRecords } from '../../genre-record.js';
-import type { Role } from '../../query.js';
-import { Ages } from './ages.js';
+import { industriesFrom } from '../../industries/find-industries.js';
+import { Ages, fitDebutAges } from './ages.js';
 import { Career } from './career.js';
 import { RANKING_FEATURES } from './features.js';
 import { History } from './history.js';
+import { negativesOf } from './negatives.js';
+import { ALL_EVIDENCE } from './origin/evidence.js';
+import { fitOrigins, originExample } from './origin/fit-origins.js';
+import { Production, type Settled } from './production.js';
 import { RATING_FEATURES, type RatingExample } from './rating.js';
-import { RolePools } from './role-pools.js';
 import { shortlist } from './shortlist.js';
 import type { ChoiceSet } from './softmax.js';
 import { TargetFilm } from './target-film.js';
 
 const YEARS = 15;
-/** A budget of plot comparisons. Each training film is compared with every plot, so a large index uses fewer films. */
-const COMPARISONS = 1.5e8;
-const [MIN_FILMS, MAX_FILMS] = [600, 3000];
+/** A budget for the training films times the index's films, as each example costs more in a larger index. */
+const BUDGET = 1.5e8;
+const [MIN_FILMS, MAX_FILMS] = [1000, 3000];
 const ROLES_PER_FILM = 4;
-/** Negative examples for a role: how many top candidates are all kept, and how many are sampled from the rest. */
-const [TOP_NEGATIVES, SAMPLED_NEGATIVES] = [50, 40];
+/** The shares of the examples whose query gives the country and language, the director, and another actor. */
+const KNOWN = { origin: 0.3, director: 0.5, cast: 0.3 };
 
 export interface RoleExample extends ChoiceSet {
   readonly film: number;
@@ -37,12 +44,7 @@ export interface Examples {
   /** Sorted by year. */
   readonly roles: RoleExample[];
   readonly ratings: RatingExample[];
-}
-
-/** The role that a user would ask for to find this actor: their gender, and their decade of age. */
-export function roleOf(gender: 'male' | 'female', age: number): Pick<Role, 'gender' | 'ages'> {
-  const decade = 10 * Math.floor(age / 10);
-  return { gender, ages: [decade, decade + 9] };
+  readonly origins: ChoiceSet[];
 }
 
 /** A deterministic sample of at most `count` films, chosen by a hash of their ids. */
@@ -56,22 +58,24 @@ export function sampleOf<Film>(films: readonly Film[], count: number, idOf: (fil
 
 /** Examples from the films of the years up to `last`. */
 export async function examplesOf(index: CastingIndex, last: number, signal?: AbortSignal): Promise<Examples> {
-  const examples: Examples = { roles: [], ratings: [] };
-  const { filmYears, filmIds, meta, birthYears, genders } = index;
+  const examples: Examples = { roles: [], ratings: [], origins: [] };
+  const { filmYears, filmIds, meta, genders } = index;
   const cast = index.filmLists('cast');
   const usable = [...filmYears.keys()].filter(
     (film) =>
       filmYears[film] > Math.max(0, last - YEARS) &&
       filmYears[film] <= last &&
       (meta.counts.plots === 0 || index.filmPlots[film] !== -1) &&
-      itemsOf(cast, film).some((person) => genders[person] !== 0 && birthYears[person] !== 0),
+      itemsOf(cast, film).some((person) => genders[person] !== 0),
   );
-  const films = sampleOf(usable, clamp(COMPARISONS / meta.counts.plots, MIN_FILMS, MAX_FILMS), (film) =>
-    filmIds.at(film),
-  );
+  const films = sampleOf(usable, clamp(BUDGET / meta.counts.films, MIN_FILMS, MAX_FILMS), (film) => filmIds.at(film));
+  const found = industriesFrom(index, last - YEARS + 1);
   let year: TrainingYear | undefined;
   for (const film of films.sort((a, b) => filmYears[a] - filmYears[b])) {
-    if (year?.history.cutoff.year !== filmYears[film]) year = trainingYear(index, filmYears[film]);
+    if (year?.history.cutoff.year !== filmYears[film]) {
+      const history = new History(index, { year: filmYears[film], allVisible: false }, found);
+      year = trainingYear(history, fitOrigins(examples.origins, ALL_EVIDENCE, year?.originWeights));
+    }
     addFilm(examples, year, film);
     await setImmediate();
     signal?.throwIfAborted();
@@ -82,16 +86,18 @@ export async function examplesOf(index: CastingIndex, last: number, signal?: Abo
 /** What the examples of one year share. */
 interface TrainingYear {
   readonly history: History;
-  readonly pools: RolePools;
+  readonly ages: Ages;
+  /** Fitted to the earlier years. */
+  readonly originWeights: Weights;
   readonly genreScoresOf: GenreScoresOf;
 }
 
 /** A person's score in each of the index's genres. */
 type GenreScoresOf = (person: number) => readonly (number | null)[];
 
-function trainingYear(index: CastingIndex, year: number): TrainingYear {
-  const history = new History(index, { year, allVisible: false });
-  return { history, pools: new RolePools(history), genreScoresOf: cachedGenreScores(index, history.ages) };
+function trainingYear(history: History, originWeights: Weights): TrainingYear {
+  const ages = new Ages(history, history.cutoff.year, fitDebutAges(history));
+  return { history, ages, originWeights, genreScoresOf: cachedGenreScores(history.index, history.ages) };
 }
 
 /** The same prominent people, with long careers, are among the negatives of most roles. */
@@ -109,49 +115,77 @@ function cachedGenreScores(index: CastingIndex, seen: Uint8Array): GenreScoresOf
 function plotOf({ index, terms }: History, film: number): { text: string; cosines: Cosines } {
   const text = index.filmTexts.at(film);
   if (index.meta.encoder === 'tfidf') return { text, cosines: terms.cosinesTo(text) };
-  return { text, cosines: index.vectors.cosinesTo(readVector(index.file, index.filmPlots[film])) };
+  return { text, cosines: probedCosines(index, readVector(index.file, index.filmPlots[film])) };
 }
 
-function addFilm(examples: Examples, { history, pools, genreScoresOf }: TrainingYear, film: number): void {
+/** What a query might know of a film when it casts `actor`. The `seed` decides which parts. */
+function settledFor(
+  { index, industries, found }: History,
+  film: number,
+  others: readonly number[],
+  seed: number,
+): Settled {
+  const knows = (part: keyof typeof KNOWN): boolean => crc32(`${part} ${seed}`) / 2 ** 32 < KNOWN[part];
+  const industry = found.filmIndustries[film];
+  const director = itemsOf(index.filmLists('directors'), film).at(0);
+  const isKnown = knows('origin') && industries.active.includes(industry);
+  return {
+    ...(isKnown ? industries.all[industry] : { region: null, language: null }),
+    director: knows('director') && director !== undefined ? directorOf(index, director) : undefined,
+    cast: knows('cast') ? others.slice(0, 1 + (seed % 2)) : [],
+  };
+}
+
+function addFilm(
+  examples: Examples,
+  { history, ages, originWeights, genreScoresOf }: TrainingYear,
+  film: number,
+): void {
   const { index, cutoff, debuts } = history;
-  const { genders, birthYears } = index;
-  const cast = [...itemsOf(index.filmLists('cast'), film)].filter((person) => debuts[person] > 0);
+  const { genders } = index;
+  const billed = billedCast(index, film);
+  const cast = billed.filter((person) => debuts[person] > 0).slice(0, ROLES_PER_FILM);
   if (cast.length === 0) return;
   const genres = [...itemsOf(index.filmLists('genres'), film)];
   const target = new TargetFilm(history, genres, index.meta.counts.plots === 0 ? undefined : plotOf(history, film));
-  const ages = new Ages(history, cutoff.year);
 
-  const careers = (people: readonly number[]): Career[] =>
-    people.map((person) => new Career(target, person, ages.of(person)));
-
-  const production = { target, cast: careers(cast.slice(0, ROLES_PER_FILM)) };
-  examples.ratings.push({
-    film,
-    values: Object.values(RATING_FEATURES).map((feature) => feature(production)),
-    ratingOffset: index.filmRatings[film] / RATING_SCALE - history.meanRating,
-  });
-
-  const actors = cast.filter((person) => genders[person] !== 0 && birthYears[person] !== 0);
-  for (const actor of actors.slice(0, ROLES_PER_FILM)) {
-    const listed = shortlist(target, {
-      role: roleOf(genders[actor] === GENDER.male ? 'male' : 'female', ages.of(actor)),
-      ages,
-      pool: pools.peersOf(actor),
+  for (const actor of cast) {
+    const seed = crc32(index.filmIds.at(film) + index.personIds.at(actor));
+    const others = cast.filter((person) => person !== actor);
+    const production = new Production(target, settledFor(history, film, others, seed), originWeights, {
+      decisive: false,
     });
-    const negatives = listed.filter((person) => !cast.includes(person));
-    // Skip the role if it has no negatives, or if the shortlist misses the real actor: no weights could change the
-    // result.
-    if (negatives.length === 0 || !listed.includes(actor)) continue;
-    const stride = Math.ceil((negatives.length - TOP_NEGATIVES) / SAMPLED_NEGATIVES);
-    const offset = crc32(index.filmIds.at(film)) % Math.max(1, stride);
-    const people = [actor, ...negatives.filter((_, place) => place < TOP_NEGATIVES || place % stride === offset)];
+    const position = billed.indexOf(actor) + 1;
+    const careers = (people: readonly number[]): Career[] =>
+      people.map((person) => new Career(production, person, ages.of(person), position));
+    if (actor === cast[0]) {
+      const castFilm = { target, cast: careers(cast) };
+      examples.ratings.push({
+        film,
+        values: Object.values(RATING_FEATURES).map((feature) => feature(castFilm)),
+        ratingOffset: index.filmRatings[film] / RATING_SCALE - history.meanRating,
+      });
+      const example = originExample(production, history.found.filmIndustries[film], originWeights);
+      if (example) examples.origins.push(example);
+    }
+    if (genders[actor] === 0) continue;
+
+    // No age is asked for. A conditional logit's weights hold for any subset of the candidates, such as those of one age.
+    const listed = shortlist(production, {
+      role: { gender: genders[actor] === GENDER.male ? 'male' : 'female' },
+      ages,
+    });
+    const isCandidate = (person: number): boolean => genders[person] === genders[actor] && !billed.includes(person);
+    const negatives = negativesOf(listed, history.poolOf('prominences'), isCandidate, seed);
+    if (negatives.size === 0) continue;
+    const people = [actor, ...negatives.keys()];
     const rows = careers(people);
     const similarities = rows.map(({ bestCosine }) => 10 * bestCosine);
     examples.roles.push({
       film,
       year: cutoff.year,
       values: valuesOf(rows),
-      counts: Float32Array.from(people, (_, row) => (row <= TOP_NEGATIVES ? 1 : stride)),
+      counts: Float32Array.of(1, ...negatives.values()),
       classicScores: classicScorer(genreScoresOf, genres, people, similarities),
     });
   }

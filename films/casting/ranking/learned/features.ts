@@ -4,8 +4,10 @@
 
 import { GENDER } from '../../../index/casting-index.js';
 import type { Features } from '../../../index/learned-model.js';
+import { POSITIONS } from '../../billing.js';
 import type { Career } from './career.js';
 import { MAJOR_GENRES } from './career-stats.js';
+import type { Tie } from './ties.js';
 
 const { log, log1p, max, min, sqrt } = Math;
 
@@ -49,7 +51,7 @@ function majorGenreAffinity({ target, stats: { inMajorGenres, weightedCount } }:
   );
 }
 
-export const CAREER_FEATURES: Features<Career> = {
+const RECORD_FEATURES: Features<Career> = {
   films: ({ stats: { films } }) => log(max(films, 0.5)),
   'films last year': ({ stats: { lastYear } }) => log1p(lastYear),
   'films lately': ({ stats: { fastCount } }) => log1p(fastCount),
@@ -83,6 +85,118 @@ export const CAREER_FEATURES: Features<Career> = {
   ),
 };
 
+/** A sum over a person's films as the log of a mean, which is never far below that of an average film. */
+function logLift(sum: number, { stats: { weightedCount } }: Career): number {
+  return log((sum + 0.002) / (weightedCount + 0.02) + 0.02);
+}
+
+const ORIGIN_FEATURES: Features<Career> = {
+  'lift of the industry': (career) => logLift(career.originFit.industryLift, career),
+  'lift of the country': (career) => logLift(career.originFit.regionLift, career),
+  'lift of the language': (career) => logLift(career.originFit.languageLift, career),
+  'lift of related industries': (career) => logLift(career.originFit.crossoverLift, career),
+  'lately in the country': ({ originFit }) => log(0.05 + originFit.latestLift),
+  'leads in the country': ({ originFit }) => log(0.05 + originFit.leadLift),
+  'share in the country': ({ originFit, stats }) => originFit.inRegion / (stats.weightedCount + 0.2),
+  'share in the language': ({ originFit, stats }) => originFit.inLanguage / (stats.weightedCount + 0.2),
+  'ever in the country': ({ originFit }) => originFit.bestRegion,
+  'ever in the language': ({ originFit }) => originFit.bestLanguage,
+  'fame like that of the industry': (career) => popularityOf(career) * career.production.origin.popularity,
+};
+
+const STARRING_FEATURES: Features<Career> = {
+  starring: ({ stats }) => log(0.1 + stats.starring),
+  featured: ({ stats }) => log(0.1 + stats.featured),
+  'featured lately': ({ stats }) => log(0.1 + stats.fastFeatured),
+  'fame as a lead': ({ stats }) => stats.leadPopularity / (stats.leads + 0.3),
+  'fame squared': (career) => popularityOf(career) ** 2,
+  'films squared': ({ stats }) => log1p(stats.weightedCount) ** 2,
+  ...Object.fromEntries(
+    [30, 40, 55].flatMap((from) => [
+      [`years over ${from}`, ({ age }: Career) => max(0, min(age, 90) - from) / 10],
+      [
+        `a woman's years over ${from}`,
+        (career: Career) => (isWoman(career) ? max(0, min(career.age, 90) - from) / 10 : 0),
+      ],
+    ]),
+  ),
+  'genre overlap as a lead': ({ leadOverlap, stats }) => (leadOverlap + 0.1) / (stats.leads + 0.5),
+};
+
+const TIE_FEATURES: Readonly<Record<string, (tie: Tie, career: Career) => number>> = {
+  closeness: ({ films, nearFilms }) => (films > 0 ? films / (films + 0.5) : (0.25 * nearFilms) / (nearFilms + 2)),
+  films: ({ films }) => log(max(1, films)),
+  'films lately': ({ fastWeight }) => sqrt(fastWeight),
+  'share of the films': ({ weight, circle }) => sqrt(weight / (circle.weight + 0.5)),
+  'share of their own films': ({ weight }, { stats }) => weight / (stats.weightedCount + 0.5),
+  leads: ({ leads }) => sqrt(leads),
+  loyalty: ({ films, circle }) => min(1, films) * circle.loyalty,
+  'films by prominence': ({ films }, { stats }) => min(1, films) * log1p(stats.weightedCount),
+  'shared co-stars': ({ nearWeight, circle }, { stats }) =>
+    sqrt(nearWeight / (circle.weight + 0.5) / (stats.weightedCount + 1)),
+  'like fame': ({ circle }, career) => circle.popularity * popularityOf(career),
+  'like merit': ({ circle }, career) => circle.ratingOffset * ratingOffsetOf(career),
+  'like standing': ({ circle }, { person, target }) =>
+    (circle.prominence - log1p(target.history.prominences[person])) ** 2,
+};
+
+function tieFeatures(
+  to: string,
+  tieOf: (career: Career) => Tie | undefined,
+  names = Object.keys(TIE_FEATURES),
+): Features<Career> {
+  return Object.fromEntries(
+    names.map((name) => {
+      const feature = TIE_FEATURES[name];
+      const ofCareer = (career: Career): number => {
+        const tie = tieOf(career);
+        return tie ? feature(tie, career) : 0;
+      };
+      return [`${to}: ${name}`, ofCareer];
+    }),
+  );
+}
+
+function isDirector({ person, production }: Career): boolean {
+  return production.settled.director?.actor === person;
+}
+
+const PERSON_FEATURES: Features<Career> = {
+  ...RECORD_FEATURES,
+  ...STARRING_FEATURES,
+  ...ORIGIN_FEATURES,
+  ...tieFeatures('director', ({ directorTie }) => directorTie),
+  ...tieFeatures('cast', ({ castTie }) => castTie),
+  ...tieFeatures("director's co-stars", ({ actingTie }) => actingTie, [
+    'closeness',
+    'share of the films',
+    'shared co-stars',
+  ]),
+  'is the director': (career) => Number(isDirector(career)),
+  'is the director, by films': (career) => Number(isDirector(career)) * log(0.1 + career.stats.weightedCount),
+  'is the director, and has acted in their own films': (career) =>
+    Number(isDirector(career) && (career.directorTie?.films ?? 0) > 0),
+};
+
+/** These have a second weight, which is multiplied by the log of the role's position in the billing. */
+const BY_BILLING = [
+  ...['billing', 'starring', 'featured', 'films', 'films lately', 'fame as a lead', 'age', 'youth'],
+  ...['director: closeness', 'director: leads'],
+];
+
+export const CAREER_FEATURES: Features<Career> = {
+  ...PERSON_FEATURES,
+  ...Object.fromEntries(
+    BY_BILLING.map((name) => {
+      const feature = PERSON_FEATURES[name];
+      return [
+        `${name}, by position`,
+        (career: Career) => log(min(career.position, 10) / POSITIONS.lead) * feature(career),
+      ];
+    }),
+  ),
+};
+
 const PLOT_FEATURES: Features<Career> = {
   meaning: ({ meaning, stats: { weightedCount } }) => meaning / (weightedCount + 1),
   'best meaning': ({ bestMeaning }) => min(bestMeaning, 8),
@@ -97,6 +211,10 @@ const PLOT_FEATURES: Features<Career> = {
   'best similar hit': ({ bestHit }) => min(bestHit, 8),
   'film named in the plot': ({ filmNamed }) => min(filmNamed, 15),
   'character named in the plot': ({ characterNamed }) => min(characterNamed, 15),
+  'meaning as a lead': ({ leadMeaning, stats: { leads } }) => leadMeaning / (leads + 0.5),
+  'a lead in similar films': ({ leadProximity }) => log1p(leadProximity),
+  'a similar film with the director': ({ directorTie }) => directorTie?.likeness ?? 0,
+  'a similar film with the cast': ({ castTie }) => castTie?.likeness ?? 0,
   'in similar films': ({ proximity }) => log1p(proximity),
   milieu: ({ person, target }) => log(target.communityScore(person)),
   'co-stars in similar films': ({ coStarProximity, stats: { weightedCount } }) =>

@@ -6,42 +6,59 @@ import { fitDebutAges } from './ages.js';
 import { examplesOf, type RoleExample } from './examples.js';
 import { CAREER_FEATURES, RANKING_FEATURES } from './features.js';
 import { History, latestYearOf } from './history.js';
+import { ALL_EVIDENCE, CREDIT_EVIDENCE } from './origin/evidence.js';
+import { fitOrigins } from './origin/fit-origins.js';
 import { CAST_FEATURES, RATING_FEATURES, type RatingExample } from './rating.js';
 import { fitChoices, sumsOf } from './softmax.js';
 
 /** The minimum sizes of the training set and of the validation set, in roles. */
 const [MIN_TRAINING_ROLES, MIN_VALIDATION_ROLES] = [200, 50];
 const VALIDATION_SHARE = 0.2;
-const RANKING_PENALTY = 100;
+/** The one that ranks the validation set best is used. */
+const RANKING_PENALTIES = [1000, 200, 40];
 const RATING_PENALTY = 3;
 
-/** Fits learned scoring. Returns null if too few roles have an actor with a birth year and an earlier film. */
+/** Fits learned scoring. Returns null if too few roles have an actor with an earlier film. */
 export async function fitModel(index: CastingIndex, signal?: AbortSignal): Promise<LearnedModel | null> {
   const latestYear = latestYearOf(index);
-  const { roles, ratings } = await examplesOf(index, latestYear, signal);
+  const { roles, ratings, origins } = await examplesOf(index, latestYear, signal);
   const from = roles[Math.floor(roles.length * (1 - VALIDATION_SHARE))]?.year;
   const [earlier, later] = [roles.filter(({ year }) => year < from), roles.filter(({ year }) => year >= from)];
   if (earlier.length < MIN_TRAINING_ROLES || later.length < MIN_VALIDATION_ROLES) return null;
 
   const hasPlots = index.meta.counts.plots > 0;
   const zeros = (features: object): number[] => Object.keys(features).map(() => 0);
-  const tried = fitChoices(earlier, zeros(hasPlots ? RANKING_FEATURES : CAREER_FEATURES), RANKING_PENALTY);
-  const withPlot = fitRanking(roles, tried);
+  const trials: { penalty: number; weights: number[]; quality: number }[] = [];
+  for (const penalty of RANKING_PENALTIES) {
+    const start = trials.at(-1)?.weights ?? zeros(hasPlots ? RANKING_FEATURES : CAREER_FEATURES);
+    const weights = fitChoices(earlier, start, penalty);
+    trials.push({ penalty, weights, quality: meanReciprocalRank(later, weights) });
+  }
+  const tried = trials.reduce((best, trial) => (trial.quality > best.quality ? trial : best));
+  const withPlot = fitRanking(roles, tried.weights, tried.penalty);
   return {
     ranking: {
       withPlot,
-      withoutPlot: hasPlots ? fitRanking(roles, tried.slice(0, zeros(CAREER_FEATURES).length)) : withPlot,
+      withoutPlot: hasPlots
+        ? fitRanking(roles, tried.weights.slice(0, zeros(CAREER_FEATURES).length), tried.penalty)
+        : withPlot,
     },
     rating: { withPlot: fitRating(ratings, RATING_FEATURES), withoutPlot: fitRating(ratings, CAST_FEATURES) },
+    origin: { withPlot: fitOrigins(origins, ALL_EVIDENCE), withoutPlot: fitOrigins(origins, CREDIT_EVIDENCE) },
     debutAges: fitDebutAges(new History(index, { year: latestYear + 1, allVisible: true })),
     roles: roles.length,
     trial: {
       from,
       roles: later.length,
-      learned: mean(later.map((role) => reciprocalRank(role, sumsOf(role, Float64Array.from(tried))))),
+      learned: tried.quality,
       classic: mean(later.map((role) => reciprocalRank(role, role.classicScores()))),
     },
   };
+}
+
+function meanReciprocalRank(roles: readonly RoleExample[], weights: readonly number[]): number {
+  const packed = Float64Array.from(weights);
+  return mean(roles.map((role) => reciprocalRank(role, sumsOf(role, packed))));
 }
 
 function reciprocalRank({ counts }: RoleExample, scores: ArrayLike<number>): number {
@@ -61,10 +78,11 @@ function named(features: object, weights: readonly number[]): Weights {
   return Object.fromEntries(weights.map((weight, n) => [names[n], weight]));
 }
 
-function fitRanking(roles: readonly RoleExample[], start: readonly number[]): RankingModel {
-  const weights = fitChoices(roles, start, RANKING_PENALTY);
+function fitRanking(roles: readonly RoleExample[], start: readonly number[], penalty: number): RankingModel {
+  const weights = fitChoices(roles, start, penalty);
   const sums: number[] = [];
-  for (const role of roles) for (const sum of sumsOf(role, Float64Array.from(weights))) sums.push(sum);
+  const packed = Float64Array.from(weights);
+  for (const role of roles) for (const sum of sumsOf(role, packed)) sums.push(sum);
   const { mean: meanSum, stdDev } = meanAndStdDev(sums);
   return { weights: named(RANKING_FEATURES, weights), mean: meanSum, spread: stdDev };
 }

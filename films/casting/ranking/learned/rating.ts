@@ -6,7 +6,7 @@ import type { Career } from './career.js';
 import { popularityOf, ratingOffsetOf } from './features.js';
 import type { TargetFilm } from './target-film.js';
 
-interface Production {
+interface CastFilm {
   readonly target: TargetFilm;
   readonly cast: readonly Career[];
 }
@@ -22,7 +22,7 @@ function genreOffsets({ genres, history }: TargetFilm): number[] {
   return genres.map((genre) => history.genreOffsets[genre & 31]);
 }
 
-export const CAST_FEATURES: Features<Production> = {
+export const CAST_FEATURES: Features<CastFilm> = {
   constant: () => 1,
   'merit of the genres': ({ target }) => mean(genreOffsets(target)),
   'merit of the best genre': ({ target }) => Math.max(...genreOffsets(target)),
@@ -32,7 +32,7 @@ export const CAST_FEATURES: Features<Production> = {
   'experience of the cast': ({ cast }) => mean(cast.map(({ stats: { films } }) => Math.log1p(films))),
 };
 
-export const RATING_FEATURES: Features<Production> = {
+export const RATING_FEATURES: Features<CastFilm> = {
   ...CAST_FEATURES,
   'merit of similar films': ({ target }) => target.ratingOffset,
   'fame of similar films': ({ target }) => target.popularity,
@@ -40,9 +40,9 @@ export const RATING_FEATURES: Features<Production> = {
 
 export function predictRating(
   { weights, errors }: RatingModel,
-  production: Production,
+  film: CastFilm,
 ): { predictedRating: number; ratingRange: [number, number] } {
-  const rating = production.target.history.meanRating + weightedSum(RATING_FEATURES, weights)(production);
+  const rating = film.target.history.meanRating + weightedSum(RATING_FEATURES, weights)(film);
   const [predictedRating, low, high] = [0, ...errors].map((error) => Math.max(1, Math.min(10, rating + error)));
   return { predictedRating, ratingRange: [low, high] };
 }

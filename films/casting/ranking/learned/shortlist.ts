@@ -1,14 +1,18 @@
 import { GENDER } from '../../../index/casting-index.js';
 import { TopK } from '../../../shared/top-k.js';
 import type { Role } from '../../query.js';
-import { quantile } from '../../statistics.js';
 import type { Ages } from './ages.js';
-import type { TargetFilm } from './target-film.js';
+import type { Pool, Priority } from './pool.js';
+import type { Production } from './production.js';
 
-/**
- * How many of the people who fit a role are scored in full. The actors of the most similar films are added to these.
- */
+/** How many of the people who fit a role are scored in full, besides those whom the query singles out. */
 export const SHORTLIST = 600;
+/** The share of the shortlist that is kept for the actors of the most similar films. */
+const SIMILAR_SHARE = 0.25;
+/** Where industries are known, the weight of prominence in all films, against 1 for prominence in the likely ones. */
+const WORLDWIDE = 0.1;
+/** The most people who are added for one reason, such as having worked with the director. */
+const MAX_SINGLED_OUT = 100;
 /** Someone with no birth year fits a role if their age is in its range with at least this probability. */
 const MIN_CHANCE = 0.1;
 
@@ -23,75 +27,86 @@ export interface ShortlistOptions {
   readonly ages: Ages;
   /** Filters the candidates. Default: everyone passes. */
   admits?(person: number): boolean;
-  /** Each person's priority for the shortlist when too many fit. Default: their prominence. */
-  readonly priority?: Float32Array;
-  /** A list that has everyone who fits the role, by descending priority. Default: all people are searched. */
-  readonly pool?: Uint32Array;
+  /** What decides when too many fit. Default: `prominences`. */
+  readonly priority?: Priority;
   readonly size?: number;
-  /** People who are shortlisted if they fit the role, whatever their priority. */
-  readonly favoured?: readonly number[];
+  /** People who match the role's description, and how well. The best are shortlisted whatever their priority. */
+  readonly favoured?: ReadonlyMap<number, number>;
 }
 
-/** The top tenth of the people by priority is scanned first. The rest can then usually be skipped. */
-const PROMINENT_SHARE = 0.1;
-
-interface Tiers {
-  /** `prominent` holds exactly the people whose priority is above this. */
-  readonly least: number;
-  readonly prominent: Uint32Array;
-  readonly everyone: Uint32Array;
-}
-
-const knownTiers = new WeakMap<Float32Array, Tiers>();
-
-function tiersOf(priority: Float32Array): Tiers {
-  let tiers = knownTiers.get(priority);
-  if (tiers === undefined) {
-    const everyone = new Uint32Array(priority.length);
-    for (let person = 0; person < everyone.length; person++) everyone[person] = person;
-    const sample = Float32Array.from({ length: 1000 }, (_, n) => priority[Math.floor((n * priority.length) / 1000)]);
-    const least = quantile(sample.sort(), 1 - PROMINENT_SHARE);
-    tiers = { least, everyone, prominent: everyone.filter((person) => priority[person] > least) };
-    knownTiers.set(priority, tiers);
-  }
-  return tiers;
-}
-
-/** The candidates to score in full for a role, highest priority first. */
-export function shortlist(target: TargetFilm, search: ShortlistOptions): number[] {
+/** The candidates to score in full for a role: a list for each way of finding them, with its likeliest first. */
+export function shortlist(production: Production, search: ShortlistOptions): number[][] {
+  const { target, origin, circles } = production;
   const { history, genreBits, proximity, mentions } = target;
-  const { role, ages, admits, priority = history.prominences, pool, size = SHORTLIST, favoured = [] } = search;
-  const { personGenres } = history;
+  const { role, ages, admits, priority = 'prominences', size = SHORTLIST, favoured } = search;
+  const { personGenres, industries } = history;
   const { genders } = history.index;
   const wanted = role.gender === 'any' ? GENDER.male | GENDER.female : GENDER[role.gender];
-  const chanceOf = (person: number): number => {
+  /** A factor for a person's priority, from 0 if they do not fit to 1. */
+  const fitOf = (person: number): number => {
     const chance = (genders[person] & wanted) === 0 ? 0 : ages.chanceOf(person, role.ages);
-    return chance >= MIN_CHANCE && admits?.(person) !== false ? chance : 0;
+    if (chance < MIN_CHANCE || admits?.(person) === false) return 0;
+    const shared = personGenres[person] & genreBits;
+    return Math.sqrt(chance) * (shared === genreBits ? 1 : shared === 0 ? 0.25 : 0.6);
   };
-  const bestAmong = (people: ArrayLike<number>): TopK => {
-    const best = new TopK(size);
-    let threshold = 0;
-    for (let n = 0; n < people.length; n++) {
-      const person = people[n];
-      if (priority[person] < threshold && people === pool) break;
-      if (priority[person] < threshold || priority[person] <= 0) continue;
-      const chance = chanceOf(person);
-      if (chance === 0) continue;
-      const shared = personGenres[person] & genreBits;
-      best.offer(person, priority[person] * Math.sqrt(chance) * (shared === genreBits ? 1 : shared === 0 ? 0.25 : 0.6));
-      threshold = Math.max(0, best.threshold);
-    }
-    return best;
+  const listed = new Set<number>();
+  /** Lists the best who are not yet listed. `factorOf` is at most 1, and multiplies the scores. */
+  const best = (count: number, scores: ReadonlyMap<number, number> | undefined, factorOf = fitOf): number[] => {
+    const top = new TopK(count);
+    scores?.forEach((score, person) => {
+      const product = score < top.threshold || listed.has(person) ? 0 : score * factorOf(person);
+      if (product > 0) top.offer(person, product);
+    });
+    const people = top.take();
+    for (const person of people) listed.add(person);
+    return people;
   };
-  const bestOfAll = (): TopK => {
-    const { least, prominent, everyone } = tiersOf(priority);
-    const best = bestAmong(prominent);
-    return best.threshold > least ? best : bestAmong(everyone);
-  };
-  const best = pool ? bestAmong(pool) : bestOfAll();
+
   const named = [...mentions.values()].flatMap(({ actors }) =>
-    [...actors].filter(([, rarity]) => rarity > CLEARLY_NAMED).map(([actor]) => actor),
+    [...actors].filter(([, rarity]) => rarity > CLEARLY_NAMED),
   );
-  const others = [...proximity.keys(), ...named, ...favoured].filter((person) => chanceOf(person) > 0);
-  return others.length === 0 ? best.take() : [...new Set([...best.take(), ...others])];
+  const singledOut = [...Object.values(circles).map((circle) => circle?.members), new Map(named), favoured].map(
+    (people) => best(MAX_SINGLED_OUT, people),
+  );
+  const pools = [
+    { pool: history.poolOf(priority), weight: WORLDWIDE },
+    ...origin.likely.map(({ industry, weight }) => ({ pool: industries.poolOf(industry, priority), weight })),
+  ];
+  const masses = massesIn(pools, size + listed.size, fitOf);
+  const prominent = best(Math.round((1 - SIMILAR_SHARE) * size), masses, () => 1);
+  const priorities = history[priority];
+  const highest = pools[0].pool.priorities[0];
+  const similar = best(size - prominent.length, proximity, (person) => (fitOf(person) * priorities[person]) / highest);
+  const room = size - prominent.length - similar.length;
+  if (room > 0) prominent.push(...best(room, masses, () => 1));
+  return [...singledOut, similar, prominent];
+}
+
+/**
+ * Takes people from the pools' tops, always from the one whose next person has the highest weighted share of their
+ * pool, until `count` who fit are found. Returns each one's sum of those shares, times their fit.
+ */
+function massesIn(
+  pools: readonly { pool: Pool; weight: number }[],
+  count: number,
+  fitOf: (person: number) => number,
+): Map<number, number> {
+  const masses = new Map<number, number>();
+  const places = pools.map(() => 0);
+  const massAt = (n: number): number => {
+    const { pool, weight } = pools[n];
+    return places[n] < pool.people.length ? (weight * pool.priorities[places[n]]) / pool.total : 0;
+  };
+  // Pools are read in steps down to a falling floor, which is far cheaper than a heap when few people fit.
+  for (let floor = Math.max(...pools.map((_, n) => massAt(n))); floor > 0 && masses.size < 1.2 * count; ) {
+    for (const [n, { pool }] of pools.entries()) {
+      for (let mass = massAt(n); mass >= floor; places[n]++, mass = massAt(n)) {
+        const person = pool.people[places[n]];
+        const fit = fitOf(person);
+        if (fit > 0) masses.set(person, (masses.get(person) ?? 0) + mass * fit);
+      }
+    }
+    floor = 0.9 * Math.max(...pools.map((_, n) => massAt(n)));
+  }
+  return masses;
 }
