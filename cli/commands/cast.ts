@@ -46,7 +46,7 @@ export function register(program: Command): void {
       new Option(
         '--queries <file>',
         'JSON Lines with a query a line, or - for stdin; prints a result a line',
-      ).conflicts(['plot', 'genres', 'like', 'role', 'pin', 'describe']),
+      ).conflicts(['plot', 'genres', 'like', 'role', 'pin', 'describe', 'billing']),
     )
     .addOption(
       new Option('--relations <how>', 'search the co-star graph in memory, or as jobs on a runner')

@@ -21,6 +21,8 @@ const SHARED = [
   'exclude',
   'director',
   'favour',
+  'madeIn',
+  'spoken',
   'language',
   'region',
 ] as const;
@@ -29,6 +31,7 @@ export interface QueryFlags extends Partial<Pick<Query, (typeof SHARED)[number] 
   readonly role?: string[];
   readonly pin?: string[];
   readonly describe?: string[];
+  readonly billing?: string[];
 }
 
 export function addQueryOptions(command: Command): Command {
@@ -39,6 +42,9 @@ export function addQueryOptions(command: Command): Command {
     .option('--role <gender:ages>', 'a role, such as male:45-55, female:35 or any:20-30; repeat it for more', repeated)
     .option('--pin <role=person>', 'give a role, by its number, to this actor; repeat it for more', repeated)
     .option('--describe <role=text>', "describe a role's character; repeat it for more", repeated)
+    .option('--billing <role=kind>', 'make a role lead or supporting (default: the first two lead)', repeated)
+    .option('--made-in <country>', 'the country that makes the film, such as India or IN (default: guessed)')
+    .option('--spoken <language>', "the film's language, such as Hindi or hi (default: guessed)")
     .option('--exclude <person>', 'never suggest this actor; repeat it for more', repeated)
     .option('--director <person>', 'favour actors who are close to this director')
     .addOption(new Option('--favour <whom>', 'lean towards one kind of actor').choices(FAVOURS))
@@ -85,15 +91,21 @@ export function queryOf(flags: QueryFlags): Query {
   const { plot, genres, like, role } = flags;
   if (!(genres || like) || !role)
     throw new TroupeError('usage', 'cast needs --genres or --like, and at least one --role; or --queries');
-  const [actors, descriptions] = [
+  const [actors, descriptions, billings] = [
     byRole('--pin', flags.pin, role.length),
     byRole('--describe', flags.describe, role.length),
+    byRole('--billing', flags.billing, role.length),
   ];
   return parseQuery({
     ...defaultsOf(flags),
     plot,
     like,
     genres: genres?.flatMap((list) => list.split(',')).filter((genre) => genre.trim() !== ''),
-    roles: role.map((text, n) => ({ ...parseRole(text), actor: actors.get(n), description: descriptions.get(n) })),
+    roles: role.map((text, n) => ({
+      ...parseRole(text),
+      actor: actors.get(n),
+      description: descriptions.get(n),
+      billing: billings.get(n)?.trim().toLowerCase(),
+    })),
   });
 }

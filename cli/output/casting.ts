@@ -1,5 +1,5 @@
 import { type Candidate, type Cast, type Query, type QueryResult, roleText } from '../../films/casting/query.js';
-import { ageText, filmList, nearFilmsOf, recordText } from '../../films/casting/wording.js';
+import { ageText, charactersText, filmList, guessText, nearFilmsOf, recordText } from '../../films/casting/wording.js';
 import type { IndexMeta } from '../../films/index/casting-index.js';
 import { winsOverClassic } from '../../films/index/learned-model.js';
 import { formatCount, formatTable } from './table.js';
@@ -64,8 +64,10 @@ function formatCasts({ roles }: Query, { casts }: QueryResult): string {
 function reasonLines(candidate: Candidate): string[] {
   const { genres, withDirector } = candidate.reasons;
   const near = nearFilmsOf(candidate);
+  const played = charactersText(candidate);
   return [
     near.length > 0 ? `nearest plots: ${filmList(near)}` : '',
+    played && `played: ${played}`,
     recordText(genres),
     withDirector.length > 0 ? `with the director: ${filmList(withDirector)}` : '',
   ].filter((line) => line !== '');
@@ -82,8 +84,14 @@ export function formatResult(query: Query, result: QueryResult): string {
       rows,
       candidates.map(reasonLines),
     );
-    const { actor, description } = query.roles[role];
-    return `Role ${role + 1}: ${[roleText(query.roles[role]), description, actor && 'pinned'].filter(Boolean).join(', ')}\n${table}`;
+    const { actor, description, billing } = query.roles[role];
+    return `Role ${role + 1}: ${[roleText(query.roles[role]), billing, description, actor && 'pinned'].filter(Boolean).join(', ')}\n${table}`;
   });
-  return [`Casts, by ${result.scoring} scoring\n${formatCasts(query, result)}`, ...roles].join('\n\n');
+  const { madeIn, spoken } = result;
+  const origin = [madeIn && `Made in: ${guessText(madeIn)}`, spoken && `Spoken: ${guessText(spoken)}`]
+    .filter(Boolean)
+    .join('\n');
+  return [origin, `Casts, by ${result.scoring} scoring\n${formatCasts(query, result)}`, ...roles]
+    .filter(Boolean)
+    .join('\n\n');
 }
