@@ -1,21 +1,23 @@
 import { RATING_SCALE } from '../../../jobs/casting/tables.js';
-import type { FilmFacts } from '../../data/film-facts.js';
 import { type CastingIndex, GENDER } from '../../index/casting-index.js';
 import type { Caster } from '../caster.js';
 import { roleText, type Scoring } from '../query.js';
-import { roleOf } from '../ranking/learned/examples.js';
 import type { Matches } from '../ranking/ranking.js';
 import { NoOneFits } from '../ranking/ranking.js';
 import type { ResolvedQuery, ResolvedRole } from '../resolved-query.js';
 import { mean } from '../statistics.js';
 import { baselinesOf, placeAmong } from './baselines.js';
+import { type LaterFilm, queryFor } from './later-film.js';
 import { ClusteredMean, type Place, RankingMetrics } from './metrics.js';
 import type { Evaluation } from './report.js';
 
-export type LaterFilm = FilmFacts & { year: number };
-
 /** An actor who is ranked below this position counts as not found. */
 const DEPTH = 500;
+
+function roleOf(gender: 'male' | 'female', age: number): ResolvedRole {
+  const decade = 10 * Math.floor(age / 10);
+  return { gender, ages: [decade, decade + 9] };
+}
 
 /** Queries an index with the roles of later films, and measures how well each ranking finds the real actors. */
 export class Backtest {
@@ -55,19 +57,9 @@ export class Backtest {
   async ask(film: LaterFilm): Promise<void> {
     const { index, caster } = this;
     const actors = this.actorsOf(film);
-    const genres = film.genres
-      .map((genre) => index.meta.genres.indexOf(genre))
-      .filter((genre) => genre !== -1)
-      .sort((a, b) => a - b);
-    const queryFor = (roles: ResolvedRole[]): ResolvedQuery => ({
-      plot: film.plot,
-      year: film.year,
-      genres,
-      roles,
-      admits: () => true,
-      filters: '',
-    });
-    const matches = await caster.match(queryFor([]), 'classic');
+    const base = queryFor(index, film);
+    const { genres } = base;
+    const matches = { classic: await caster.match(base, 'classic'), learned: await caster.match(base, 'learned') };
     for (const actor of actors) {
       const role = roleOf(
         index.genders[actor] === GENDER.male ? 'male' : 'female',
@@ -80,14 +72,14 @@ export class Backtest {
       for (const scoring of this.scorings)
         this.rankings[scoring].add(
           film.id,
-          genres.length === 0 ? undefined : this.placeOf(actor, queryFor([role]), scoring, matches),
+          genres.length === 0 ? undefined : this.placeOf(actor, { ...base, roles: [role] }, scoring, matches[scoring]),
         );
     }
     if (genres.length === 0) return;
     this.ratingErrors.mean.add(film.id, Math.abs(film.rating - this.meanRating));
     for (const scoring of this.scorings) {
       const { predictedRating, ratingRange } = caster
-        .rank(queryFor(actors.map((pinned) => ({ gender: 'any', pinned }))), scoring, matches, 1)
+        .rank({ ...base, roles: actors.map((pinned) => ({ gender: 'any', pinned })) }, scoring, matches[scoring], 1)
         .rate(actors);
       this.ratingErrors[scoring].add(film.id, Math.abs(film.rating - predictedRating));
       if (ratingRange)

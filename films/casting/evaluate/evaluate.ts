@@ -9,7 +9,9 @@ import { CastingIndex } from '../../index/casting-index.js';
 import { type BuildOptions, buildIndex } from '../build/build.js';
 import { Caster } from '../caster.js';
 import { sampleOf } from '../ranking/learned/examples.js';
-import { Backtest, type LaterFilm } from './backtest.js';
+import { Backtest } from './backtest.js';
+import { FirstBilledBacktest } from './first-billed.js';
+import type { LaterFilm } from './later-film.js';
 import type { Evaluation } from './report.js';
 
 export interface EvaluateOptions extends Omit<BuildOptions, 'index' | 'before'> {
@@ -35,22 +37,35 @@ export async function evaluate(options: EvaluateOptions, context: JobContext): P
   await buildIndex({ ...options, index: keep, before: from }, context);
   const index = new CastingIndex(keep);
   try {
-    const backtest = new Backtest(new Caster(index, { model, say: (line) => context.observer.onPrint(line) }), from);
-    const films = sampleOf(
-      later.filter((film) => backtest.actorsOf(film).length > 0),
-      options.films,
-      ({ id }) => id,
-    );
-    if (films.length === 0)
+    const caster = new Caster(index, { model, say: (line) => context.observer.onPrint(line) });
+    const askAll = async (test: Backtest | FirstBilledBacktest): Promise<LaterFilm[]> => {
+      const films = sampleOf(
+        later.filter((film) => test.actorsOf(film).length > 0),
+        options.films,
+        ({ id }) => id,
+      );
+      for (const film of films) {
+        await test.ask(film);
+        await setImmediate();
+        context.signal.throwIfAborted();
+      }
+      return films;
+    };
+    const [backtest, firstBilled] = [new Backtest(caster, from), new FirstBilledBacktest(caster)];
+    const { encoder, counts, learned } = index.meta;
+    const films = await askAll(backtest);
+    const asked = [...films, ...(learned ? await askAll(firstBilled) : [])];
+    if (asked.length === 0)
       throw new TroupeError('data', `no actor in the films from ${from} on has a birth year and an earlier film`);
-    for (const film of films) {
-      await backtest.ask(film);
-      await setImmediate();
-      context.signal.throwIfAborted();
-    }
-    const { encoder, counts } = index.meta;
-    const last = films.reduce((latest, { year }) => Math.max(latest, year), from);
-    return { from, to: last, encoder, indexedFilms: counts.films, films: films.length, ...backtest.results() };
+    return {
+      from,
+      to: asked.reduce((latest, { year }) => Math.max(latest, year), from),
+      encoder,
+      indexedFilms: counts.films,
+      films: films.length,
+      ...backtest.results(),
+      firstBilled: firstBilled.results(),
+    };
   } finally {
     index.close();
   }

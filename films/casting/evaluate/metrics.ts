@@ -17,6 +17,10 @@ export class ClusteredMean {
     this.groups.set(group, { sum: sum + value, count: count + 1 });
   }
 
+  get isEmpty(): boolean {
+    return this.groups.size === 0;
+  }
+
   /** The interval is clamped to the range from 0 to `most`. */
   estimate(most = 1): Estimate {
     const groups = [...this.groups.values()];
