@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Candidate, QueryResult } from '../../casting/query.js';
-import { ageText, nearFilmsOf, recordText } from '../../casting/wording.js';
+import { ageText, charactersText, nearFilmsOf, recordText } from '../../casting/wording.js';
 import { ActorActions, type Refinement } from './actions.js';
 import { FilmLinks, ImdbLink } from './components.js';
 import { roleLabel } from './search.js';
@@ -35,6 +35,7 @@ function CandidateItem({ candidate, role, ...refinement }: Refinement & { candid
       </div>
       <div>
         <NearestPlots candidate={candidate} />
+        {reasons.characters.length > 0 && <p class="soft">Played {charactersText(candidate)}</p>}
         {reasons.withDirector.length > 0 && (
           <p class="soft">
             With the director: <FilmLinks films={reasons.withDirector} />

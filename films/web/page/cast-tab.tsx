@@ -7,6 +7,7 @@ import { Candidates } from './candidates.js';
 import { Casts } from './casts.js';
 import { Placeholder, Problem } from './components.js';
 import { EXAMPLES } from './examples.js';
+import { OriginGuess } from './origin.js';
 import { Chip } from './picker.js';
 import {
   applyToDraft,
@@ -157,6 +158,7 @@ export function CastTab({ about, params }: { about: About; params: URLSearchPara
                 {note}
               </p>
             ))}
+            <OriginGuess result={last.answer} refine={refine} />
             <Casts
               query={last.question}
               refine={refine}

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { About } from './api.js';
 import { Choice, NumberField } from './components.js';
+import { localeOptions } from './locales.js';
 import { Chip, Picker, PickOne } from './picker.js';
 import { excluded, type Search, withoutExclusion } from './search.js';
 
@@ -17,32 +18,20 @@ export interface FieldsProps {
   onChange(draft: Search): void;
 }
 
-/** Whether the search uses learned scoring. Only that supports a director, `favour` and role descriptions. */
+/** Whether the search uses learned scoring. Classic scoring takes only the plot, genres, ages and filters. */
 export function usesLearnedScoring({ scorings }: About, { scoring }: Search): boolean {
   return scorings.includes('learned') && scoring !== 'classic';
-}
-
-function localeOptions(type: 'language' | 'region', codes: readonly string[]): [string, string][] {
-  const names = new Intl.DisplayNames('en', { type });
-  const nameOf = (code: string): string => {
-    try {
-      return names.of(code) ?? code;
-    } catch {
-      // IMDb has codes of its own, such as XWG.
-      return code;
-    }
-  };
-  return [
-    ['', 'Any'],
-    ...codes.map((code): [string, string] => [code, nameOf(code)]).sort((a, b) => a[1].localeCompare(b[1])),
-  ];
 }
 
 export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
   const set = (name: keyof Search) => (value: string) => onChange({ ...draft, [name]: value });
   const setScoring = (scoring: string): void => {
-    const roles = draft.roles.map((role) => ({ ...role, description: '' }));
-    onChange({ ...draft, scoring, ...(scoring === 'classic' && { director: '', favour: '', roles }) });
+    const roles = draft.roles.map((role) => ({ ...role, description: '', billing: '' }));
+    onChange({
+      ...draft,
+      scoring,
+      ...(scoring === 'classic' && { director: '', favour: '', madeIn: '', spoken: '', roles }),
+    });
   };
   const thisYear = `${new Date().getFullYear()}`;
   return (
@@ -70,7 +59,7 @@ export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
               key={type}
               label={type === 'language' ? 'Has a film in' : 'Has a film from'}
               value={draft[type]}
-              options={localeOptions(type, about[`${type}s`])}
+              options={localeOptions(type, about[`${type}s`], 'Any')}
               onChange={set(type)}
             />
           ))}

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { LEADS } from '../../casting/billing.js';
 import { Choice, NumberField } from './components.js';
 import { PickOne } from './picker.js';
 import type { RoleDraft } from './search.js';
@@ -8,12 +9,13 @@ const GENDERS = [
   ['male', 'Man'],
   ['any', 'Anyone'],
 ] as const;
+const BILLINGS = { lead: 'Lead', supporting: 'Supporting' };
 const OLDEST = 120;
 
 interface Props {
   readonly role: RoleDraft;
   readonly number: number;
-  /** Whether the search can use a description of the role. */
+  /** Whether the search can use a description of the role, and its billing. */
   readonly describable: boolean;
   onChange(role: RoleDraft): void;
   onPin(actor: string): void;
@@ -22,7 +24,8 @@ interface Props {
 }
 
 export function RoleFields({ role, number, describable, onChange, onPin, onRemove }: Props): VNode {
-  const { gender, least, most, actor, description } = role;
+  const { gender, least, most, actor, description, billing } = role;
+  const usual = number <= LEADS ? 'lead' : 'supporting';
   const set = (name: keyof RoleDraft) => (value: string) => onChange({ ...role, [name]: value });
   return (
     <fieldset class="role" aria-label={`Role ${number}`}>
@@ -43,20 +46,40 @@ export function RoleFields({ role, number, describable, onChange, onPin, onRemov
       </div>
       <details>
         <summary class="soft">
-          {[description && 'Described', actor && 'Pinned'].filter(Boolean).join(' · ') ||
-            (describable ? 'Describe it, or pin an actor' : 'Pin an actor')}
+          {[
+            describable && BILLINGS[(billing || usual) as keyof typeof BILLINGS],
+            [description && 'Described', actor && 'Pinned'].filter(Boolean).join(' · ') ||
+              (describable ? 'Describe it, or pin an actor' : 'Pin an actor'),
+          ]
+            .filter(Boolean)
+            .join(' · ')}
         </summary>
         <div class="stack">
+          {describable && (
+            <Choice
+              label="Billing"
+              value={billing || usual}
+              options={Object.entries(BILLINGS)}
+              onChange={(chosen) => set('billing')(chosen === usual ? '' : chosen)}
+            />
+          )}
           {(describable || description) && (
-            <label>
-              The character
-              <input
-                value={description}
-                maxLength={500}
-                placeholder="a weary detective"
-                onInput={({ currentTarget }) => set('description')(currentTarget.value)}
-              />
-            </label>
+            <div>
+              <label>
+                The character
+                <input
+                  value={description}
+                  maxLength={500}
+                  placeholder="a weary detective"
+                  aria-describedby={`character-help-${number}`}
+                  onInput={({ currentTarget }) => set('description')(currentTarget.value)}
+                />
+              </label>
+              <p id={`character-help-${number}`} class="soft">
+                Matched with an actor's past plots and characters. The data knows nothing of appearance, ethnicity,
+                accent, fee or availability, and Troupe never guesses them from a name.
+              </p>
+            </div>
           )}
           <PickOne label="Pin an actor" kind="people" as="Pinned" id={actor} onPick={onPin} />
         </div>

@@ -3,6 +3,7 @@ import { useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../../framework/errors.js';
 import { ask } from './api.js';
 import { type FieldsProps, MoreFields, usesLearnedScoring } from './more-fields.js';
+import { OriginFields } from './origin.js';
 import { PickOne } from './picker.js';
 import { RoleFields } from './role-fields.js';
 import { EMPTY_SEARCH, pinned, roleDraft, type Search } from './search.js';
@@ -81,12 +82,13 @@ export function SearchForm({ onSearch, ...fields }: FieldsProps & { onSearch(sea
           ))}
         </div>
       </fieldset>
+      {usesLearnedScoring(about, draft) && <OriginFields {...fields} />}
       {roles.map((role, place) => (
         <RoleFields
           key={place}
           role={role}
           number={place + 1}
-          describable={about.plots > 0 && usesLearnedScoring(about, draft)}
+          describable={usesLearnedScoring(about, draft)}
           onChange={(changed) => onChange({ ...draft, roles: roles.with(place, changed) })}
           onPin={(actor) => onChange(pinned(draft, place, actor))}
           onRemove={roles.length > 1 ? () => remove(place) : undefined}

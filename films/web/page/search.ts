@@ -1,5 +1,6 @@
 // Converts a search between form state, URL parameters and an API query. Users share these URLs, so the parameters must
 // stay backward compatible.
+import type { Role } from '../../casting/query.js';
 import type { RouteInput } from '../server/routes.js';
 
 /** A role's form fields, as the strings that the user typed. An empty string means not given. */
@@ -9,11 +10,23 @@ export interface RoleDraft {
   readonly most: string;
   readonly actor: string;
   readonly description: string;
+  readonly billing: string;
   /** The role's index in the URL. Undefined for a role added to the form since the last search. */
   readonly place?: number;
 }
 
-const TEXTS = ['plot', 'like', 'director', 'favour', 'language', 'region', 'year', 'scoring'] as const;
+const TEXTS = [
+  'plot',
+  'like',
+  'director',
+  'favour',
+  'madeIn',
+  'spoken',
+  'language',
+  'region',
+  'year',
+  'scoring',
+] as const;
 
 export interface Search extends Readonly<Record<(typeof TEXTS)[number], string>> {
   readonly genres: readonly string[];
@@ -23,7 +36,7 @@ export interface Search extends Readonly<Record<(typeof TEXTS)[number], string>>
 
 export function roleDraft(gender = 'any', ages: readonly (number | string)[] = []): RoleDraft {
   const [least = '', most = least] = ages;
-  return { gender, least: `${least}`, most: `${most}`, actor: '', description: '' };
+  return { gender, least: `${least}`, most: `${most}`, actor: '', description: '', billing: '' };
 }
 
 export function searchOf(params: URLSearchParams): Search {
@@ -45,6 +58,7 @@ export function searchOf(params: URLSearchParams): Search {
         ...roleDraft(gender, ages.split('-')),
         actor: ofRole('pin', role),
         description: ofRole('describe', role),
+        billing: ofRole('billing', role),
         place: role,
       };
     }),
@@ -57,10 +71,11 @@ export function paramsOf(search: Search): URLSearchParams {
   const { genres, roles, exclude } = search;
   const pairs = [
     ...genres.map((genre) => ['genre', genre]),
-    ...roles.flatMap(({ gender, least, most, actor, description }, role) => [
+    ...roles.flatMap(({ gender, least, most, actor, description, billing }, role) => [
       ['role', least || most ? `${gender}:${least}-${most}` : gender],
       ['pin', actor && `${role + 1}=${actor}`],
       ['describe', description && `${role + 1}=${description}`],
+      ['billing', billing && `${role + 1}=${billing}`],
     ]),
     ...exclude.map((person) => ['exclude', person]),
     ...TEXTS.map((name) => [name, search[name]]),
@@ -75,11 +90,12 @@ export function queryOf(search: Search): RouteInput<'cast'> {
     year: search.year ? Number(search.year) : undefined,
     genres: [...search.genres],
     exclude: [...search.exclude],
-    roles: search.roles.map(({ gender, least, most, actor, description }) => ({
+    roles: search.roles.map(({ gender, least, most, actor, description, billing }) => ({
       gender,
       ages: least || most ? [Number(least), Number(most || 120)] : undefined,
       actor: actor || undefined,
       description: description || undefined,
+      billing: (billing || undefined) as Role['billing'],
     })),
   };
 }
