@@ -4,7 +4,6 @@
 
 import { GENDER } from '../../../index/casting-index.js';
 import type { Features } from '../../../index/learned-model.js';
-import { POSITIONS } from '../../billing.js';
 import type { Career } from './career.js';
 import { MAJOR_GENRES } from './career-stats.js';
 import type { Tie } from './ties.js';
@@ -178,6 +177,9 @@ const PERSON_FEATURES: Features<Career> = {
     Number(isDirector(career) && (career.directorTie?.films ?? 0) > 0),
 };
 
+/** The mean position of the roles that the model is fitted to. */
+const MIDDLE_POSITION = 2.5;
+
 /** These have a second weight, which is multiplied by the log of the role's position in the billing. */
 const BY_BILLING = [
   ...['billing', 'starring', 'featured', 'films', 'films lately', 'fame as a lead', 'age', 'youth'],
@@ -191,7 +193,7 @@ export const CAREER_FEATURES: Features<Career> = {
       const feature = PERSON_FEATURES[name];
       return [
         `${name}, by position`,
-        (career: Career) => log(min(career.position, 10) / POSITIONS.lead) * feature(career),
+        (career: Career) => log(min(career.position, 10) / MIDDLE_POSITION) * feature(career),
       ];
     }),
   ),
