@@ -6,6 +6,8 @@ import type { RelationSearch } from './relation-search.js';
 
 const NONE = -1;
 const MAX_TOTAL = 30 * RATING_SCALE;
+/** Ratings are rounded to this in `GoalEdges.nearness`, to fit a byte. */
+const STEP = (10 * RATING_SCALE) / 250;
 
 /**
  * A bidirectional search: up to two edges forward from one person of a pair, and one edge back from the other. It goes
@@ -66,6 +68,7 @@ class GoalEdges {
   private readonly present: Int32Array;
   private readonly edges: Int32Array;
   private readonly totals: Int32Array;
+  private cachedNearness: Uint8Array | undefined;
 
   constructor(
     private readonly graph: Graph,
@@ -117,6 +120,7 @@ class GoalEdges {
     const { starts, items, values } = this.graph;
     const { totals, goals } = this;
     const { best } = ranked;
+    const nearness = this.nearness(best);
     totals.fill(MAX_TOTAL);
     for (const [n, place] of places.entries()) totals[place] = Math.max(NONE, toBeat[n]);
     // The lowest total of the first two edges at which a third edge could still improve some goal.
@@ -136,11 +140,28 @@ class GoalEdges {
       let raised = false;
       for (let second = starts[via], end = starts[via + 1]; second < end && values[second] >= lacking; second++) {
         const total = values[first] + values[second];
+        if (total - (255 - nearness[items[second]]) * STEP <= least) continue;
         if (items[second] !== start && this.finish(items[second], total, via, places[0])) raised = true;
       }
       if (raised) least = threshold();
     }
     return totals;
+  }
+
+  /**
+   * For each person, 255 less the fewest whole steps by which an edge of theirs to a goal falls short of that goal's best
+   * edge, or 0 if they have none. Most paths are rejected by it, without a walk of the person's list.
+   */
+  private nearness(best: Uint16Array): Uint8Array {
+    if (this.cachedNearness) return this.cachedNearness;
+    const { starts, items, values } = this.graph;
+    const nearness = new Uint8Array(best.length);
+    for (const goal of this.goals) {
+      for (let edge = starts[goal]; edge < starts[goal + 1]; edge++)
+        nearness[items[edge]] = Math.max(nearness[items[edge]], 255 - Math.floor((best[goal] - values[edge]) / STEP));
+    }
+    this.cachedNearness = nearness;
+    return nearness;
   }
 
   /**
