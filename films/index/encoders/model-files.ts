@@ -122,8 +122,8 @@ async function publishedFiles(
   });
 }
 
-export function loadModel({ name, paths }: ModelFiles): Promise<TextEncoder> {
-  return ENCODER_LOADERS[name](paths).catch((error) => {
+export function loadModel({ name, paths }: ModelFiles, threads?: number): Promise<TextEncoder> {
+  return ENCODER_LOADERS[name](paths, threads).catch((error) => {
     const why = messageOf(error).trim();
     throw unavailable(name, why.startsWith(paths[0]) ? why : `${paths[0]} does not load (${why})`, error);
   });

@@ -1,10 +1,14 @@
 import { existsSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { TroupeError } from '../../../framework/errors.js';
 import type { CastingIndex } from '../casting-index.js';
 import { probedCosines } from '../plot-clusters.js';
 import type { Cosines } from '../plot-vectors.js';
 import { findModel, isSameModel, loadModel } from './model-files.js';
 import { TermSpace } from './term-space.js';
+
+/** The most threads that embed a query's text. */
+const MAX_THREADS = 4;
 
 /** `probe` allows a search of only the nearest clusters of plots. */
 export type PlotMatcher = (text: string, probe?: boolean) => Promise<Cosines>;
@@ -32,7 +36,7 @@ export async function plotMatcher(
       `${files.paths[0]} is not the model that the index was built with; pass that one as --model, or build again`,
     );
   }
-  const model = await loadModel(files);
+  const model = await loadModel(files, Math.min(MAX_THREADS, availableParallelism()));
   return async (text, probe) => {
     const [vector] = await model.embed([text]);
     return probe ? probedCosines(index, vector) : index.vectors.cosinesTo(vector);

@@ -28,11 +28,17 @@ export class MiniLm implements TextEncoder {
     readonly backend: string | undefined,
   ) {}
 
-  /** Uses one thread, as a runner has a process on every core. */
-  static async load([modelFile, tokenizerFile]: readonly string[]): Promise<MiniLm> {
+  /** The default is one thread, as a runner has a process on every core. */
+  static async load([modelFile, tokenizerFile]: readonly string[], threads = 1): Promise<MiniLm> {
     const { runtime, backend } = await loadRuntime();
     const [session, tokenizer] = await Promise.all([
-      runtime.InferenceSession.create(modelFile, { intraOpNumThreads: 1, interOpNumThreads: 1, logSeverityLevel: 4 }),
+      runtime.InferenceSession.create(modelFile, {
+        intraOpNumThreads: threads,
+        interOpNumThreads: 1,
+        logSeverityLevel: 4,
+        // Threads that spin while they wait are much slower on a busy machine.
+        extra: { session: { intra_op: { allow_spinning: '0' } } },
+      }),
       readFile(tokenizerFile, 'utf8').then((json): TextTokenizer => new Tokenizer(JSON.parse(json), {})),
     ]);
     return new MiniLm(runtime, session, tokenizer, backend);
