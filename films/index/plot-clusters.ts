@@ -11,7 +11,7 @@ const MIN_PLOTS = 20_000;
 const SAMPLED_PER_CLUSTER = 40;
 const ROUNDS = 6;
 /** A query searches clusters until it has seen this share of the plots, and at least `MIN_PROBED` of them. */
-const PROBED_SHARE = 0.1;
+const PROBED_SHARE = 0.05;
 const MIN_PROBED = 6000;
 
 export interface Clusters {

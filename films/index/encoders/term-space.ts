@@ -55,11 +55,16 @@ export class TermSpace {
     });
     const length = Math.sqrt(weighed.reduce((squares, { weight }) => squares + weight * weight, 0));
     const estimates = new Float64Array(meta.counts.plots);
+    const sharing: number[] = [];
     for (const { term, weight } of weighed) {
       const unit = weight / length;
-      for (let at = starts[term]; at < starts[term + 1]; at++) estimates[items[at]] += unit * weights[at];
+      for (let at = starts[term]; at < starts[term + 1]; at++) {
+        if (commonest < 1 && estimates[items[at]] === 0 && weights[at] > 0) sharing.push(items[at]);
+        estimates[items[at]] += unit * weights[at];
+      }
     }
-    return { estimates, error: 0, exact: (plot) => estimates[plot] };
+    const nearby = commonest < 1 ? new Uint32Array(sharing) : undefined;
+    return { estimates, error: 0, exact: (plot) => estimates[plot], nearby };
   }
 
   private plotsWithTerm(term: number): number {

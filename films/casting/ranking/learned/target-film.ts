@@ -14,6 +14,10 @@ const RARE_WORDS = 0.02;
 /** The layout of one film's entry in `TargetFilm.byFilm`. */
 export const FILM = { castProximity: 0, directorProximity: 1, named: 2, nearness: 3, size: 4 } as const;
 
+/** All targets share one `byFilm`, as it takes megabytes, and fresh memory is slow to touch. */
+let table = { owner: 0, values: new Float32Array(0) };
+let targets = 0;
+
 /** The film to be cast, and how it compares with the visible films. */
 export class TargetFilm {
   readonly genreBits: number;
@@ -24,17 +28,15 @@ export class TargetFilm {
   readonly mentions: Mentions = new Map();
   /** For each actor in the films most similar to the target, the total weight of their films among those. */
   readonly proximity = new Map<number, number>();
-  /**
-   * For each film: the total proximity of its cast, that of its directors, how strongly the plot mentions it, and its
-   * weight among the most similar films.
-   */
-  readonly byFilm = new Float32Array(0);
   /** From 1 for a plot about women to -1 for one about men, judged by English words such as "she" and "father". */
   readonly aboutWomen: number = 0;
   readonly communityScore: (person: number) => number = () => 1;
   /** The weighted mean popularity and rating offset of the most similar films. */
   readonly popularity: number = 0;
   readonly ratingOffset: number = 0;
+  private readonly directorProximity = new Map<number, number>();
+  private readonly nearness = new Map<number, number>();
+  private readonly number = ++targets;
   private cachedEvidence: Evidence | undefined;
 
   constructor(
@@ -55,23 +57,35 @@ export class TargetFilm {
     const { index, ages, popularities, ratingOffsets } = history;
     this.communityScore = this.diffuse(this.meaning);
     const [cast, directors] = [index.filmLists('cast'), index.filmLists('directors')];
-    const directorProximity = new Map<number, number>();
     let total = 1;
-    this.byFilm = new Float32Array(FILM.size * ages.length);
     for (const [film, nearness] of [...this.meaning.neighbours, ...this.wording.neighbours]) {
       const weight = nearness * Math.sqrt(MEDIUM_DECAY[ages[film]]);
       addTo(this.proximity, cast, film, weight);
-      addTo(directorProximity, directors, film, weight);
-      this.byFilm[film * FILM.size + FILM.nearness] += weight;
+      addTo(this.directorProximity, directors, film, weight);
+      this.nearness.set(film, (this.nearness.get(film) ?? 0) + weight);
       total += weight;
       this.popularity += weight * popularities[film];
       this.ratingOffset += weight * ratingOffsets[film];
     }
     this.popularity /= total;
     this.ratingOffset /= total;
-    this.addToFilms(this.proximity, index.credits, FILM.castProximity);
-    this.addToFilms(directorProximity, index.directorFilms, FILM.directorProximity);
-    for (const [film, mention] of this.mentions) this.byFilm[film * FILM.size + FILM.named] = mention.film;
+  }
+
+  /**
+   * For each film: the total proximity of its cast, that of its directors, how strongly the plot mentions it, and its
+   * weight among the most similar films. Valid until that of another target is read.
+   */
+  get byFilm(): Float32Array {
+    if (table.owner === this.number) return table.values;
+    const { index, ages } = this.history;
+    const length = FILM.size * ages.length;
+    const values = table.values.length === length ? table.values.fill(0) : new Float32Array(length);
+    table = { owner: this.number, values };
+    addToFilms(values, this.proximity, index.credits, FILM.castProximity);
+    addToFilms(values, this.directorProximity, index.directorFilms, FILM.directorProximity);
+    for (const [film, mention] of this.mentions) values[film * FILM.size + FILM.named] = mention.film;
+    for (const [film, weight] of this.nearness) values[film * FILM.size + FILM.nearness] = weight;
+    return values;
   }
 
   /** What the genres and the plot tell of where the film is made. */
@@ -102,12 +116,16 @@ export class TargetFilm {
     }
     return diffusion.diffuse(similarities);
   }
+}
 
-  private addToFilms(proximity: Map<number, number>, { starts, items }: Lists, field: number): void {
-    const { byFilm } = this;
-    for (const [member, nearness] of proximity)
-      for (let at = starts[member]; at < starts[member + 1]; at++) byFilm[items[at] * FILM.size + field] += nearness;
-  }
+function addToFilms(
+  byFilm: Float32Array,
+  proximity: Map<number, number>,
+  { starts, items }: Lists,
+  field: number,
+): void {
+  for (const [member, nearness] of proximity)
+    for (let at = starts[member]; at < starts[member + 1]; at++) byFilm[items[at] * FILM.size + field] += nearness;
 }
 
 function addTo(proximity: Map<number, number>, lists: Lists, film: number, weight: number): void {
