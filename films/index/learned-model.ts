@@ -8,6 +8,8 @@ export interface RankingModel {
   /** The mean of the weighted sum over the training candidates. `spread` is its standard deviation. */
   readonly mean: number;
   readonly spread: number;
+  /** The weights of a quicker model, which picks whom to score in full. Missing in an index of version 1. */
+  readonly screen?: Weights;
 }
 
 export interface RatingModel {

@@ -1,10 +1,10 @@
-import { type CareerStats, CO_STAR_YEARS, CREDIT } from './career-stats.js';
+import { CO_STAR_YEARS, CREDIT } from './career-stats.js';
 import { MEDIUM_DECAY, SLOW_DECAY } from './decay.js';
 import { genreOverlap } from './genre-bits.js';
-import { OriginFit } from './origin/origin-fit.js';
 import type { PlotSimilarity } from './plot-similarity.js';
 import type { Production } from './production.js';
-import { FILM, type TargetFilm } from './target-film.js';
+import { Prospect } from './prospect.js';
+import { FILM } from './target-film.js';
 import { Tie } from './ties.js';
 
 /** Weights by a film's age in years, with a half-life of 20 years. */
@@ -17,17 +17,12 @@ const GATHERED = { overlap: 0, cosine: 1, wording: 2, named: 3, size: 4 } as con
 let gathered = new Float64Array(0);
 
 /** How well a person's films match the target film. In the sums, recent films weigh more. */
-export class Career {
-  readonly target: TargetFilm;
-  readonly stats: CareerStats;
-  readonly originFit: OriginFit;
+export class Career extends Prospect {
   readonly directorTie: Tie | undefined;
   readonly actingTie: Tie | undefined;
   readonly castTie: Tie | undefined;
   overlap = 0;
   bestOverlap = 0;
-  /** For each of the target's genres, the person's weighted count of films in it. */
-  readonly inGenres: number[];
   /** Plot similarity to the target. "Meaning" is by the index's encoder, and "wording" is by shared rare words. */
   meaning = 0;
   bestCosine = 0;
@@ -44,8 +39,7 @@ export class Career {
   bestHit = 0;
   filmNamed = 0;
   characterNamed = 0;
-  /** `TargetFilm.proximity` for this person, for their co-stars, and for their directors. */
-  readonly proximity: number;
+  /** `TargetFilm.proximity` for their co-stars, and for their directors. */
   coStarProximity = 0;
   directorProximity = 0;
   /** `overlap`, `meaning` and `proximity`, with each film divided by the person's billing in it. */
@@ -53,25 +47,14 @@ export class Career {
   leadMeaning = 0;
   leadProximity = 0;
 
-  constructor(
-    readonly production: Production,
-    readonly person: number,
-    /** The person's age in the year of the target film. */
-    readonly age: number,
-    /** The role's position in the billing, from 1. */
-    readonly position: number,
-  ) {
-    const { target, origin, circles } = production;
-    this.target = target;
-    this.stats = target.history.careerStats.of(person);
-    this.originFit = new OriginFit(origin, this.stats);
+  constructor(production: Production, person: number, age: number, position: number) {
+    super(production, person, age, position);
+    const { target, circles } = production;
     this.directorTie = circles.director && new Tie(circles.director, this);
     // No one is their own co-star.
     if (circles.acting?.centre.includes(person) === false) this.actingTie = new Tie(circles.acting, this);
     if (circles.cast?.centre.includes(person) === false) this.castTie = new Tie(circles.cast, this);
-    this.proximity = target.proximity.get(person) ?? 0;
-    const { genres, genreBits } = target;
-    this.inGenres = genres.map((genre) => this.stats.inGenres[genre & 31]);
+    const { genreBits } = target;
     const { credits } = this.stats;
     const count = credits.length / CREDIT.size;
     if (gathered.length < GATHERED.size * count) gathered = new Float64Array(2 * GATHERED.size * count);

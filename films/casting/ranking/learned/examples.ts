@@ -171,12 +171,17 @@ function addFilm(
     if (genders[actor] === 0) continue;
 
     // No age is asked for. A conditional logit's weights hold for any subset of the candidates, such as those of one age.
-    const listed = shortlist(production, {
+    const { singledOut, similar, prominent } = shortlist(production, {
       role: { gender: genders[actor] === GENDER.male ? 'male' : 'female' },
       ages,
     });
     const isCandidate = (person: number): boolean => genders[person] === genders[actor] && !billed.includes(person);
-    const negatives = negativesOf(listed, history.poolOf('prominences'), isCandidate, seed);
+    const negatives = negativesOf(
+      [...singledOut, similar, prominent],
+      history.poolOf('prominences'),
+      isCandidate,
+      seed,
+    );
     if (negatives.size === 0) continue;
     const people = [actor, ...negatives.keys()];
     const rows = careers(people);

@@ -6,51 +6,52 @@ import { GENDER } from '../../../index/casting-index.js';
 import type { Features } from '../../../index/learned-model.js';
 import type { Career } from './career.js';
 import { MAJOR_GENRES } from './career-stats.js';
+import type { Prospect } from './prospect.js';
 import type { Tie } from './ties.js';
 
 const { log, log1p, max, min, sqrt } = Math;
 
-export function popularityOf({ stats: { popularity, weightedCount } }: Career): number {
+export function popularityOf({ stats: { popularity, weightedCount } }: Prospect): number {
   return popularity / (weightedCount + 0.5);
 }
 
-export function ratingOffsetOf({ stats: { ratingOffset, weightedCount } }: Career): number {
+export function ratingOffsetOf({ stats: { ratingOffset, weightedCount } }: Prospect): number {
   return ratingOffset / (weightedCount + 1);
 }
 
-function billingOf({ stats: { leads, weightedCount } }: Career): number {
+function billingOf({ stats: { leads, weightedCount } }: Prospect): number {
   return (leads + 0.5) / (weightedCount + 1);
 }
 
-function coStarProminenceOf({ stats: { coStarProminence, weightedCount } }: Career): number {
+function coStarProminenceOf({ stats: { coStarProminence, weightedCount } }: Prospect): number {
   return coStarProminence / (weightedCount + 0.5);
 }
 
-function isWoman({ person, target }: Career): boolean {
+function isWoman({ person, target }: Prospect): boolean {
   return target.history.index.genders[person] === GENDER.female;
 }
 
 const ANIMATION = MAJOR_GENRES.indexOf('Animation');
 
 /** The log lift of the target's genres: how much commoner they are among the person's films than among all films. */
-function genreAffinity({ inGenres, target, stats: { weightedCount, films } }: Career): number {
+function genreAffinity({ target, stats: { inGenres, weightedCount, films } }: Prospect): number {
   // Approximates the sum of the films' `SLOW_DECAY` weights, which is the scale of `inGenres`.
   const total = sqrt(weightedCount * films);
-  const lifts = target.genres.map((genre, n) =>
-    log((inGenres[n] / target.history.genreShares[genre & 31] + 2) / (total + 2)),
+  const lifts = target.genres.map((genre) =>
+    log((inGenres[genre & 31] / target.history.genreShares[genre & 31] + 2) / (total + 2)),
   );
   return lifts.reduce((sum, lift) => sum + lift) / sqrt(lifts.length);
 }
 
 /** Positive if the person and the target are both above, or both below, the average share of major genre `n`. */
-function majorGenreAffinity({ target, stats: { inMajorGenres, weightedCount } }: Career, n: number): number {
+function majorGenreAffinity({ target, stats: { inMajorGenres, weightedCount } }: Prospect, n: number): number {
   const { bit, share } = target.history.careerStats.majorGenres[n];
   return (
     ((target.genreBits & bit ? 1 : 0) - share) * ((inMajorGenres[n] - share * weightedCount) / (weightedCount + 1))
   );
 }
 
-const RECORD_FEATURES: Features<Career> = {
+const WORK_FEATURES: Features<Prospect> = {
   films: ({ stats: { films } }) => log(max(films, 0.5)),
   'films last year': ({ stats: { lastYear } }) => log1p(lastYear),
   'films lately': ({ stats: { fastCount } }) => log1p(fastCount),
@@ -75,21 +76,14 @@ const RECORD_FEATURES: Features<Career> = {
   'age of a woman': (career) => (isWoman(career) ? (min(career.age, 60) - 40) / 10 : 0),
   'age by years since the first film': ({ age, stats: { span } }) => ((min(age, 90) - 40) / 10) * log(max(span, 1)),
   'age at the first film': ({ age, stats: { span } }) => log(min(90, max(5, age - span))),
-  'genre overlap': ({ overlap, stats: { weightedCount } }) => (overlap + 0.2) / (weightedCount + 1),
-  'best genre overlap': ({ bestOverlap }) => bestOverlap,
-  'genres played': ({ inGenres }) => inGenres.filter((weight) => weight > 0).length / inGenres.length,
-  'genre affinity': genreAffinity,
-  ...Object.fromEntries(
-    MAJOR_GENRES.map((genre, n) => [`leaning to ${genre}`, (career: Career) => majorGenreAffinity(career, n)]),
-  ),
 };
 
 /** A sum over a person's films as the log of a mean, which is never far below that of an average film. */
-function logLift(sum: number, { stats: { weightedCount } }: Career): number {
+function logLift(sum: number, { stats: { weightedCount } }: Prospect): number {
   return log((sum + 0.002) / (weightedCount + 0.02) + 0.02);
 }
 
-const ORIGIN_FEATURES: Features<Career> = {
+const ORIGIN_FEATURES: Features<Prospect> = {
   'lift of the industry': (career) => logLift(career.originFit.industryLift, career),
   'lift of the country': (career) => logLift(career.originFit.regionLift, career),
   'lift of the language': (career) => logLift(career.originFit.languageLift, career),
@@ -103,7 +97,7 @@ const ORIGIN_FEATURES: Features<Career> = {
   'fame like that of the industry': (career) => popularityOf(career) * career.production.origin.popularity,
 };
 
-const STARRING_FEATURES: Features<Career> = {
+const STARRING_FEATURES: Features<Prospect> = {
   starring: ({ stats }) => log(0.1 + stats.starring),
   featured: ({ stats }) => log(0.1 + stats.featured),
   'featured lately': ({ stats }) => log(0.1 + stats.fastFeatured),
@@ -112,14 +106,13 @@ const STARRING_FEATURES: Features<Career> = {
   'films squared': ({ stats }) => log1p(stats.weightedCount) ** 2,
   ...Object.fromEntries(
     [30, 40, 55].flatMap((from) => [
-      [`years over ${from}`, ({ age }: Career) => max(0, min(age, 90) - from) / 10],
+      [`years over ${from}`, ({ age }: Prospect) => max(0, min(age, 90) - from) / 10],
       [
         `a woman's years over ${from}`,
-        (career: Career) => (isWoman(career) ? max(0, min(career.age, 90) - from) / 10 : 0),
+        (career: Prospect) => (isWoman(career) ? max(0, min(career.age, 90) - from) / 10 : 0),
       ],
     ]),
   ),
-  'genre overlap as a lead': ({ leadOverlap, stats }) => (leadOverlap + 0.1) / (stats.leads + 0.5),
 };
 
 const TIE_FEATURES: Readonly<Record<string, (tie: Tie, career: Career) => number>> = {
@@ -156,55 +149,89 @@ function tieFeatures(
   );
 }
 
-function isDirector({ person, production }: Career): boolean {
+function isDirector({ person, production }: Prospect): boolean {
   return production.settled.director?.actor === person;
 }
 
-const PERSON_FEATURES: Features<Career> = {
-  ...RECORD_FEATURES,
-  ...STARRING_FEATURES,
+/** The mean position of the roles that the model is fitted to. */
+const MIDDLE_POSITION = 2.5;
+
+/** Adds a second feature for each of `names`: the first, times the log of the role's position in the billing. */
+function withPositions<Subject extends Prospect>(
+  features: Features<Subject>,
+  names: readonly string[],
+): Features<Subject> {
+  const byPosition = names.map((name) => {
+    const feature = features[name];
+    return [
+      `${name}, by position`,
+      (subject: Subject) => log(min(subject.position, 10) / MIDDLE_POSITION) * feature(subject),
+    ];
+  });
+  return { ...features, ...Object.fromEntries(byPosition) };
+}
+
+/** These depend only on the person, the year and the role's position. */
+export const RECORD_FEATURES = withPositions({ ...WORK_FEATURES, ...STARRING_FEATURES }, [
+  'billing',
+  'starring',
+  'featured',
+  'films',
+  'films lately',
+  'fame as a lead',
+  'age',
+  'youth',
+]);
+
+const QUERY_FEATURES: Features<Prospect> = {
+  'genres played': ({ target: { genres }, stats: { inGenres } }) =>
+    genres.reduce((count, genre) => count + Math.sign(inGenres[genre & 31]), 0) / genres.length,
+  'genre affinity': genreAffinity,
+  ...Object.fromEntries(
+    MAJOR_GENRES.map((genre, n) => [`leaning to ${genre}`, (career: Prospect) => majorGenreAffinity(career, n)]),
+  ),
   ...ORIGIN_FEATURES,
-  ...tieFeatures('director', ({ directorTie }) => directorTie),
+  'is the director': (career) => Number(isDirector(career)),
+  'is the director, by films': (career) => Number(isDirector(career)) * log(0.1 + career.stats.weightedCount),
+};
+
+const STORY_FEATURES: Features<Prospect> = {
+  'a lead of the gender that the plot is about': (career) =>
+    career.target.aboutWomen * (isWoman(career) ? 1 : -1) * billingOf(career),
+  'in similar films': ({ proximity }) => log1p(proximity),
+  milieu: ({ person, target }) => log(target.communityScore(person)),
+  'fame like that of similar films': (career) => popularityOf(career) * career.target.popularity,
+  'merit like that of similar films': (career) => ratingOffsetOf(career) * career.target.ratingOffset,
+};
+
+/** The features that need no pass over a person's films. */
+export const SCREEN_FEATURES = { ...RECORD_FEATURES, ...QUERY_FEATURES, ...STORY_FEATURES };
+
+/** The features of a query with no plot. */
+export const CAREER_FEATURES: Features<Career> = {
+  ...RECORD_FEATURES,
+  ...QUERY_FEATURES,
+  'genre overlap': ({ overlap, stats: { weightedCount } }) => (overlap + 0.2) / (weightedCount + 1),
+  'best genre overlap': ({ bestOverlap }) => bestOverlap,
+  'genre overlap as a lead': ({ leadOverlap, stats }) => (leadOverlap + 0.1) / (stats.leads + 0.5),
+  ...withPositions(
+    tieFeatures('director', ({ directorTie }) => directorTie),
+    ['director: closeness', 'director: leads'],
+  ),
+  'is the director, and has acted in their own films': (career) =>
+    Number(isDirector(career) && (career.directorTie?.films ?? 0) > 0),
   ...tieFeatures('cast', ({ castTie }) => castTie),
   ...tieFeatures("director's co-stars", ({ actingTie }) => actingTie, [
     'closeness',
     'share of the films',
     'shared co-stars',
   ]),
-  'is the director': (career) => Number(isDirector(career)),
-  'is the director, by films': (career) => Number(isDirector(career)) * log(0.1 + career.stats.weightedCount),
-  'is the director, and has acted in their own films': (career) =>
-    Number(isDirector(career) && (career.directorTie?.films ?? 0) > 0),
-};
-
-/** The mean position of the roles that the model is fitted to. */
-const MIDDLE_POSITION = 2.5;
-
-/** These have a second weight, which is multiplied by the log of the role's position in the billing. */
-const BY_BILLING = [
-  ...['billing', 'starring', 'featured', 'films', 'films lately', 'fame as a lead', 'age', 'youth'],
-  ...['director: closeness', 'director: leads'],
-];
-
-export const CAREER_FEATURES: Features<Career> = {
-  ...PERSON_FEATURES,
-  ...Object.fromEntries(
-    BY_BILLING.map((name) => {
-      const feature = PERSON_FEATURES[name];
-      return [
-        `${name}, by position`,
-        (career: Career) => log(min(career.position, 10) / MIDDLE_POSITION) * feature(career),
-      ];
-    }),
-  ),
 };
 
 const PLOT_FEATURES: Features<Career> = {
   meaning: ({ meaning, stats: { weightedCount } }) => meaning / (weightedCount + 1),
   'best meaning': ({ bestMeaning }) => min(bestMeaning, 8),
   'best meaning by standing of co-stars': (career) => min(career.bestMeaning, 8) * coStarProminenceOf(career),
-  'a lead of the gender that the plot is about': (career) =>
-    career.target.aboutWomen * (isWoman(career) ? 1 : -1) * billingOf(career),
   'best recent meaning': ({ bestRecentMeaning }) => min(bestRecentMeaning, 6),
   wording: ({ wording, stats: { weightedCount } }) => sqrt(wording / (weightedCount + 1)),
   'best wording': ({ bestWording }) => min(bestWording, 0.5),
@@ -217,14 +244,10 @@ const PLOT_FEATURES: Features<Career> = {
   'a lead in similar films': ({ leadProximity }) => log1p(leadProximity),
   'a similar film with the director': ({ directorTie }) => directorTie?.likeness ?? 0,
   'a similar film with the cast': ({ castTie }) => castTie?.likeness ?? 0,
-  'in similar films': ({ proximity }) => log1p(proximity),
-  milieu: ({ person, target }) => log(target.communityScore(person)),
   'co-stars in similar films': ({ coStarProximity, stats: { weightedCount } }) =>
     sqrt(coStarProximity / (weightedCount + 1)),
   'directors of similar films': ({ directorProximity, stats: { weightedCount } }) =>
     sqrt(directorProximity / (weightedCount + 1)),
-  'fame like that of similar films': (career) => popularityOf(career) * career.target.popularity,
-  'merit like that of similar films': (career) => ratingOffsetOf(career) * career.target.ratingOffset,
 };
 
-export const RANKING_FEATURES = { ...CAREER_FEATURES, ...PLOT_FEATURES };
+export const RANKING_FEATURES: Features<Career> = { ...CAREER_FEATURES, ...STORY_FEATURES, ...PLOT_FEATURES };

@@ -4,7 +4,7 @@ import type { LearnedModel, RankingModel, RatingModel, Weights } from '../../../
 import { mean, meanAndStdDev, quantile } from '../../statistics.js';
 import { fitDebutAges } from './ages.js';
 import { examplesOf, type RoleExample } from './examples.js';
-import { CAREER_FEATURES, RANKING_FEATURES } from './features.js';
+import { CAREER_FEATURES, RANKING_FEATURES, SCREEN_FEATURES } from './features.js';
 import { History, latestYearOf } from './history.js';
 import { ALL_EVIDENCE, CREDIT_EVIDENCE } from './origin/evidence.js';
 import { fitOrigins } from './origin/fit-origins.js';
@@ -17,6 +17,8 @@ const VALIDATION_SHARE = 0.2;
 /** The one that ranks the validation set best is used. */
 const RANKING_PENALTIES = [1000, 200, 40];
 const RATING_PENALTY = 3;
+/** The screen is fitted to this many of the latest roles. */
+const SCREEN_ROLES = 4000;
 
 /** Fits learned scoring. Returns null if too few roles have an actor with an earlier film. */
 export async function fitModel(index: CastingIndex, signal?: AbortSignal): Promise<LearnedModel | null> {
@@ -84,7 +86,27 @@ function fitRanking(roles: readonly RoleExample[], start: readonly number[], pen
   const packed = Float64Array.from(weights);
   for (const role of roles) for (const sum of sumsOf(role, packed)) sums.push(sum);
   const { mean: meanSum, stdDev } = meanAndStdDev(sums);
-  return { weights: named(RANKING_FEATURES, weights), mean: meanSum, spread: stdDev };
+  const full = named(RANKING_FEATURES, weights);
+  return { weights: full, mean: meanSum, spread: stdDev, screen: fitScreen(roles, full, penalty) };
+}
+
+/** Fits those of the `full` model's features that are quick to compute. */
+function fitScreen(roles: readonly RoleExample[], full: Weights, penalty: number): Weights {
+  const all = Object.keys(RANKING_FEATURES);
+  const names = Object.keys(SCREEN_FEATURES).filter((name) => name in full);
+  const columns = names.map((name) => all.indexOf(name));
+  const narrowed = roles.slice(-SCREEN_ROLES).map(({ values, counts }) => {
+    const kept = new Float32Array(counts.length * columns.length);
+    for (let row = 0, at = 0; row < counts.length; row++)
+      for (const column of columns) kept[at++] = values[row * all.length + column];
+    return { values: kept, counts };
+  });
+  const weights = fitChoices(
+    narrowed,
+    names.map((name) => full[name]),
+    penalty,
+  );
+  return Object.fromEntries(names.map((name, n) => [name, weights[n]]));
 }
 
 /** Fits a ridge regression. `features` must be a prefix of `RATING_FEATURES`. */

@@ -1,4 +1,4 @@
-import type { ScoredActor } from '../ranking.js';
+import { followedBy, type ScoredActor } from '../ranking.js';
 import { CREDIT } from './career-stats.js';
 import type { History } from './history.js';
 
@@ -28,8 +28,5 @@ export function limitNewcomers({ careerStats }: History, roles: readonly (readon
   for (let place = 0; lists.some(({ actors }) => place < actors.length); place++)
     for (const { actors, kept, moved } of lists)
       if (place < actors.length) (mayStay(actors[place].person) ? kept : moved).push(actors[place]);
-  return lists.map(({ kept, moved }) => {
-    const lowest = kept.at(-1)?.score ?? Number.POSITIVE_INFINITY;
-    return [...kept, ...moved.map(({ person, score }) => ({ person, score: Math.min(score, lowest) }))];
-  });
+  return lists.map(({ kept, moved }) => followedBy(kept, moved));
 }

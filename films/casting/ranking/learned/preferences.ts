@@ -3,11 +3,11 @@
 import { itemsOf } from '../../../index/lists.js';
 import type { Query } from '../../query.js';
 import { meanAndStdDev } from '../../statistics.js';
-import type { Career } from './career.js';
 import { CREDIT } from './career-stats.js';
 import type { CharacterMatch } from './characters.js';
 import type { History } from './history.js';
 import type { PlotSimilarity } from './plot-similarity.js';
+import type { Prospect } from './prospect.js';
 
 /** In standard deviations of the fitted score. */
 const WEIGHT = { description: 0.4, characters: 1.5, stars: 0.6, 'lesser-known': -1.1 };
@@ -30,12 +30,12 @@ export function favouredBy({ index }: History, { description, characters }: Pref
 /** The amount to add to each candidate's standardised score. It can be negative. */
 export function bonusesOf(
   { index: { filmVotes } }: History,
-  careers: readonly Career[],
+  prospects: readonly Prospect[],
   { favour, description, characters }: Preferences,
 ): number[] {
-  const bonuses = careers.map(({ person }) => WEIGHT.characters * (characters.get(person)?.score ?? 0));
-  const addStandardised = (weight: number, measure: (stats: Career['stats']) => number): void => {
-    const values = careers.map(({ stats }) => measure(stats));
+  const bonuses = prospects.map(({ person }) => WEIGHT.characters * (characters.get(person)?.score ?? 0));
+  const addStandardised = (weight: number, measure: (stats: Prospect['stats']) => number): void => {
+    const values = prospects.map(({ stats }) => measure(stats));
     const { mean, stdDev } = meanAndStdDev(values);
     for (const [n, value] of values.entries()) bonuses[n] += (weight * (value - mean)) / stdDev;
   };

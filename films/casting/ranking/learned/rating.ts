@@ -2,13 +2,13 @@
 
 import { type Features, type RatingModel, weightedSum } from '../../../index/learned-model.js';
 import { mean } from '../../statistics.js';
-import type { Career } from './career.js';
 import { popularityOf, ratingOffsetOf } from './features.js';
+import type { Prospect } from './prospect.js';
 import type { TargetFilm } from './target-film.js';
 
 interface CastFilm {
   readonly target: TargetFilm;
-  readonly cast: readonly Career[];
+  readonly cast: readonly Prospect[];
 }
 
 export interface RatingExample {

@@ -5,7 +5,7 @@ import type { Ages } from './ages.js';
 import type { Pool, Priority } from './pool.js';
 import type { Production } from './production.js';
 
-/** How many of the people who fit a role are scored in full, besides those whom the query singles out. */
+/** How many of the people who fit a role are scored, besides those whom the query singles out. */
 export const SHORTLIST = 600;
 /** The share of the shortlist that is kept for the actors of the most similar films. */
 const SIMILAR_SHARE = 0.25;
@@ -34,8 +34,15 @@ export interface ShortlistOptions {
   readonly favoured?: ReadonlyMap<number, number>;
 }
 
-/** The candidates to score in full for a role: a list for each way of finding them, with its likeliest first. */
-export function shortlist(production: Production, search: ShortlistOptions): number[][] {
+/** A role's candidates, by the way that they were found. Each list has its likeliest first. */
+export interface Shortlist {
+  /** A list for each reason, such as having worked with the director. */
+  readonly singledOut: number[][];
+  readonly similar: number[];
+  readonly prominent: number[];
+}
+
+export function shortlist(production: Production, search: ShortlistOptions): Shortlist {
   const { target, origin, circles } = production;
   const { history, genreBits, proximity, mentions } = target;
   const { role, ages, admits, priority = 'prominences', size = SHORTLIST, favoured } = search;
@@ -79,7 +86,7 @@ export function shortlist(production: Production, search: ShortlistOptions): num
   const similar = best(size - prominent.length, proximity, (person) => (fitOf(person) * priorities[person]) / highest);
   const room = size - prominent.length - similar.length;
   if (room > 0) prominent.push(...best(room, masses, () => 1));
-  return [...singledOut, similar, prominent];
+  return { singledOut, similar, prominent };
 }
 
 /**
