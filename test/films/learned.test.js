@@ -5,6 +5,7 @@ import { Caster } from '../../dist/films/casting/caster.js';
 import { ClusteredMean, RankingMetrics } from '../../dist/films/casting/evaluate/metrics.js';
 import { parseQuery, parseRole } from '../../dist/films/casting/query.js';
 import { examplesOf } from '../../dist/films/casting/ranking/learned/examples.js';
+import { bonusesOf } from '../../dist/films/casting/ranking/learned/preferences.js';
 import { fitChoices } from '../../dist/films/casting/ranking/learned/softmax.js';
 import { Random } from '../../dist/films/data/sample/random.js';
 import { CastingIndex } from '../../dist/films/index/casting-index.js';
@@ -100,6 +101,18 @@ test.serial('wishes move the ranking their way', async (t) => {
   const unmoved = await Promise.all(idsOf(plain).map((actor) => cast({ roles: [{ actor, description }] })));
   t.true(boxers(described) > mean(unmoved.map(boxers)));
   await t.throwsAsync(cast({ favour: 'stars', scoring: 'classic' }), { code: 'usage', message: /no place for favour/ });
+});
+
+test.serial('the top of a list does not depend on its length', async (t) => {
+  const topOf = async (top) => (await cast({ top, roles: [{ gender: 'any' }] })).roles[0].candidates;
+  const [short, long] = [await topOf(10), await topOf(1000)];
+  t.deepEqual(long.slice(0, 10), short);
+  t.true(long.length > 300 && long.every(({ score }, place) => place === 0 || score <= long[place - 1].score));
+});
+
+test('someone with no film in over fifteen years is ranked lower', (t) => {
+  const prospects = [1, 15, 16].map((gap, person) => ({ person, stats: { gap } }));
+  t.deepEqual(bonusesOf({ index: {} }, prospects, { characters: new Map() }).map(Math.sign), [0, 0, -1]);
 });
 
 test.serial('someone with no birth year is suggested, with an age from their first film', async (t) => {

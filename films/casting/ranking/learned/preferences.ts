@@ -1,4 +1,4 @@
-// Score bonuses for a role's description and for `favour`. No data exists to fit their weights, so they are constants.
+// Score bonuses for a role's description, for `favour` and for a long absence. Their weights are constants.
 
 import { itemsOf } from '../../../index/lists.js';
 import type { Query } from '../../query.js';
@@ -10,7 +10,9 @@ import type { PlotSimilarity } from './plot-similarity.js';
 import type { Prospect } from './prospect.js';
 
 /** In standard deviations of the fitted score. */
-const WEIGHT = { description: 0.4, characters: 1.5, stars: 0.6, 'lesser-known': -1.1 };
+const WEIGHT = { description: 0.4, characters: 1.5, stars: 0.6, 'lesser-known': -1.1, absent: -1.5 };
+/** After more years than this without a film, someone has probably retired, or died with no year on record. */
+const ABSENT_YEARS = 15;
 
 export interface Preferences extends Pick<Query, 'favour'> {
   /** How the role's description compares with the plots, and with the characters. */
@@ -33,7 +35,10 @@ export function bonusesOf(
   prospects: readonly Prospect[],
   { favour, description, characters }: Preferences,
 ): number[] {
-  const bonuses = prospects.map(({ person }) => WEIGHT.characters * (characters.get(person)?.score ?? 0));
+  const bonuses = prospects.map(
+    ({ person, stats }) =>
+      WEIGHT.characters * (characters.get(person)?.score ?? 0) + (stats.gap > ABSENT_YEARS ? WEIGHT.absent : 0),
+  );
   const addStandardised = (weight: number, measure: (stats: Prospect['stats']) => number): void => {
     const values = prospects.map(({ stats }) => measure(stats));
     const { mean, stdDev } = meanAndStdDev(values);
