@@ -6,6 +6,7 @@ import { madeUpDumps, textsOf } from '../support/dumps.js';
 import { folderWith } from '../support/files.js';
 import { indexOf, startServer } from '../support/server.js';
 import { until } from '../support/troupe.js';
+import { worldDumps } from '../support/world.js';
 
 const inBrowser = HAS_BROWSER ? test.serial : test.skip;
 
@@ -160,6 +161,30 @@ inBrowser('slow: the recommender follows its three choices, and a search waits i
   await page.getByRole('link', { name: 'Cast a film' }).click();
   await castOf(page).waitFor();
   t.deepEqual(await namesOf(page), result.casts[0].names);
+});
+
+inBrowser('slow: the guess of where the film is made is shown, and one click changes it', async (t) => {
+  const world = await startServer(await indexOf(worldDumps({ origins: true })));
+  t.teardown(() => world.stop());
+  const page = await openPage(browser, world.url, PHONE);
+  const guess = page.getByRole('region', { name: 'Where the film is made' });
+  await page.getByRole('textbox', { name: 'Plot' }).fill('A baker.');
+  await page.getByRole('checkbox', { name: 'Drama' }).check();
+  const role = page.getByRole('group', { name: 'Role 2' });
+  await role.locator('summary').click();
+  await role.getByText(/knows nothing of appearance, ethnicity/).waitFor();
+  await role.getByRole('combobox', { name: 'Billing' }).selectOption('supporting');
+  await casting(page, () => page.getByRole('button', { name: 'Find a cast' }).click());
+  t.regex(await guess.textContent(), /^Made in United States \(guessed, \d+%\)/);
+  t.deepEqual(await faultsOf(page), []);
+
+  const changed = await casting(page, () => guess.getByRole('button', { name: 'Made in Spain' }).click());
+  t.like(changed.query, { madeIn: 'ES', roles: [{ billing: undefined }, { billing: 'supporting' }] });
+  t.regex(await guess.textContent(), /Spoken Spanish/);
+  t.is(await page.getByRole('combobox', { name: 'Made in' }).inputValue(), 'ES');
+  t.deepEqual((await casting(page, () => page.reload())).query, changed.query);
+  const guessed = await casting(page, () => guess.getByRole('button', { name: 'Made in: guess it' }).click());
+  t.like(guessed.result.madeIn, { code: 'US', given: false });
 });
 
 inBrowser('it says when it is working, when no one fits and when the server is gone', async (t) => {

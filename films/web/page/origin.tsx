@@ -41,7 +41,7 @@ function GuessLine({ label, guess, onPick }: { label: string; guess: Guess; onPi
           key={code}
           type="button"
           class="other-origin"
-          aria-label={`${label} ${name} instead`}
+          aria-label={`${label} ${name} ${chanceText(chance)}`}
           onClick={() => onPick(code)}
         >
           {name} <span class="soft">{chanceText(chance)}</span>
