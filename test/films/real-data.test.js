@@ -1,4 +1,4 @@
-// Known answers on real films. TROUPE_REAL_DATA names a folder whose `films/` has the dumps and plots.
+// Known answers on real films. TROUPE_REAL_DATA names a folder whose `films/` and `world-films/` have the dumps and plots.
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -97,8 +97,20 @@ test('learned scoring finds the casts of later films, and predicts their ratings
   );
   t.true(ratingErrors.learned.mean < ratingErrors.mean.mean);
   const recall = rankings.learned.recallAt10.mean;
-  // A little under the 0.31 of docs/scoring.md.
-  t.true(recall >= 0.3, `recall@10 fell to ${recall.toFixed(3)}`);
+  // A little under the figure in docs/scoring.md.
+  t.true(recall >= 0.31, `recall@10 fell to ${recall.toFixed(3)}`);
+});
+
+test("on the world's films, the plot, the origin and the director each find more of the real cast", async (t) => {
+  t.timeout(30 * 60_000);
+  const { firstBilled } = await json(['evaluate', '--data', join(data, '../world-films'), '--from', 2021], { env });
+  const rows = Object.fromEntries(firstBilled.rows.map(({ known, slices }) => [known, slices.all]));
+  t.true(near(rows.plot.roles, 2498, 10));
+  // A little under the figures in docs/scoring.md.
+  t.true(
+    rows.plot.recallAt50.mean >= 0.17 && rows.origin.recallAt10.mean >= 0.1 && rows.director.recallAt10.mean >= 0.14,
+  );
+  t.true(near(rows.plot.recallAt10.mean, rows.plotByScan.recallAt10.mean, 0.003));
 });
 
 for (const name of ['minilm', 'use']) {

@@ -43,7 +43,7 @@ for (const encoder of ['tfidf', 'minilm']) {
 test('an index of version 1 with all its parts answers by its fitted model, and recommends', async (t) => {
   const folder = folderWith({ 'index.troupe': gunzipSync(readFileSync(stored('index-1-whole.troupe.gz'))) });
   const query = '--genres Sci-Fi --role male --role female --year 2020 --plot'.split(' ');
-  const { scoring, casts } = await json([
+  const { scoring, casts, madeIn, notes } = await json([
     'cast',
     '--index',
     folder,
@@ -52,6 +52,8 @@ test('an index of version 1 with all its parts answers by its fitted model, and 
   ]);
   t.deepEqual([scoring, casts[0].names], ['learned', ['Kelim Holaridge', 'Eline Lanenholm']]);
   t.true(near([casts[0].score, casts[0].predictedRating], [8.80759, 6.42877], 1e-4));
+  t.is(madeIn, null);
+  t.regex(notes[0], /from an earlier release. Build it again to rank by where the film is made/);
   t.like(recommendFrom(new CastingIndex(folder), { top: 1, minVotes: 0 }), [
     {
       id: 'tt2286001',
@@ -63,6 +65,15 @@ test('an index of version 1 with all its parts answers by its fitted model, and 
       votes: 3643,
     },
   ]);
+});
+
+test('an index of version 2 guesses where a film is made, and casts it there', async (t) => {
+  const folder = folderWith({ 'index.troupe': gunzipSync(readFileSync(stored('index-2-whole.troupe.gz'))) });
+  const query = '--genres Drama --role male --role female --year 2021 --plot'.split(' ');
+  const result = await json(['cast', '--index', folder, ...query, 'A baker in Kovilur.']);
+  t.like(result, { scoring: 'learned', spoken: { code: 'ta' }, casts: [{ actors: ['nm30004', 'nm30005'] }] });
+  t.deepEqual(result.notes, []);
+  t.true(near([result.casts[0].score, result.casts[0].predictedRating], [7.86952, 6.27204], 1e-4));
 });
 
 async function stateWith(entries) {
