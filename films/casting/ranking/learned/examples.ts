@@ -25,7 +25,9 @@ import { shortlist } from './shortlist.js';
 import type { ChoiceSet } from './softmax.js';
 import { TargetFilm } from './target-film.js';
 
-const YEARS = 15;
+/** Each year costs a pass over the index, so the fewest are used that hold `SURPLUS` times the films that are needed. */
+const [MIN_YEARS, MAX_YEARS] = [5, 15];
+const SURPLUS = 10;
 /** A budget for the training films times the index's films, as each example costs more in a larger index. */
 const BUDGET = 1.5e8;
 const [MIN_FILMS, MAX_FILMS] = [1000, 3000];
@@ -63,13 +65,23 @@ export async function examplesOf(index: CastingIndex, last: number, signal?: Abo
   const cast = index.filmLists('cast');
   const usable = [...filmYears.keys()].filter(
     (film) =>
-      filmYears[film] > Math.max(0, last - YEARS) &&
+      filmYears[film] > Math.max(0, last - MAX_YEARS) &&
       filmYears[film] <= last &&
       (meta.counts.plots === 0 || index.filmPlots[film] !== -1) &&
       itemsOf(cast, film).some((person) => genders[person] !== 0),
   );
-  const films = sampleOf(usable, clamp(BUDGET / meta.counts.films, MIN_FILMS, MAX_FILMS), (film) => filmIds.at(film));
-  const found = industriesFrom(index, last - YEARS + 1);
+  const count = clamp(BUDGET / meta.counts.films, MIN_FILMS, MAX_FILMS);
+  const enoughFrom =
+    Int16Array.from(usable, (film) => filmYears[film])
+      .sort()
+      .at(-SURPLUS * count) ?? 0;
+  const first = clamp(enoughFrom, last - MAX_YEARS + 1, last - MIN_YEARS + 1);
+  const films = sampleOf(
+    usable.filter((film) => filmYears[film] >= first),
+    count,
+    (film) => filmIds.at(film),
+  );
+  const found = industriesFrom(index, first);
   let year: TrainingYear | undefined;
   for (const film of films.sort((a, b) => filmYears[a] - filmYears[b])) {
     if (year?.history.cutoff.year !== filmYears[film]) {
