@@ -57,7 +57,7 @@ export function targetRows({ races }: Results): string[][] {
     ),
     ['a trivial job, from a running client, ms', 1000 * seconds('latency'), '≤', 200],
     ['a warm query, classic, ms', 1000 * seconds('warm-query', 'classic'), '≤', 50],
-    ['a warm query, learned, ms', 1000 * seconds('warm-query', 'learned'), '≤', 50],
+    ['a warm query, learned, ms', 1000 * seconds('warm-query', 'learned'), '≤', 40],
     ['troupe cast, s', seconds('cast'), '≤', 1.5],
     ['troupe cast, MB', (entry('cast')?.peakBytes || Number.NaN) / 1e6, '≤', 600],
     ["embedding, share of Python's rate", ratio('embedding', 'ONNX Runtime from Python', 'local'), '≥', 0.9],
