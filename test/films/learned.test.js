@@ -257,6 +257,15 @@ test('the fit finds the weights by which choices were made, also from rows that 
   t.true(near(fitChoices(choices, [0, 0, 0], 1), truth, 0.08));
 });
 
+test('a feature that only chosen rows have gets a moderate weight, however large the pool', (t) => {
+  const choices = Array.from({ length: 200 }, (_, n) => ({
+    values: Float32Array.of(n < 3 ? 0.1 : 0, 0),
+    counts: Float32Array.of(1, 100_000),
+  }));
+  const [weight] = fitChoices(choices, [0], 1000);
+  t.true(weight > 0 && weight < 2, `${weight}`);
+});
+
 test('a tie counts as it would on average, and an interval goes by films', (t) => {
   const tally = new RankingMetrics();
   tally.add('a', { ahead: 8, tied: 4 });

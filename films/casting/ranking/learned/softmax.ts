@@ -2,8 +2,10 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 
 const MAX_ROUNDS = 80;
-/** The fit ends when a step would gain less log-likelihood than this. */
+/** The fit ends when a step gains, or would gain, less log-likelihood than this. */
 const TOLERANCE = 0.5;
+/** Every weight's least penalty. In a large pool a rare feature has almost no variance, and its weight would run wild. */
+const MIN_PENALTY = 0.25;
 
 /**
  * One training example: a matrix with a row of features for each candidate. The first row is the one that was chosen.
@@ -91,7 +93,7 @@ function varianceOf(choices: readonly ChoiceSet[], feature: number): number {
 export function fitChoices(choices: readonly ChoiceSet[], start: readonly number[], penalty: number): number[] {
   const size = start.length;
   const sample = choices.filter((_, n) => n % Math.ceil(choices.length / 400) === 0);
-  const penalties = start.map((_, i) => penalty * varianceOf(sample, i) + 1e-3);
+  const penalties = start.map((_, i) => penalty * varianceOf(sample, i) + MIN_PENALTY);
   let best = { weights: Float64Array.from(start), loss: Number.POSITIVE_INFINITY };
   let { weights } = best;
   for (let round = 0; round < MAX_ROUNDS; round++) {
@@ -106,7 +108,9 @@ export function fitChoices(choices: readonly ChoiceSet[], start: readonly number
       weights = weights.map((weight, i) => (weight + best.weights[i]) / 2);
       continue;
     }
+    const gained = best.loss - objective.loss;
     best = { weights, loss: objective.loss };
+    if (gained < TOLERANCE) break;
     const step = new CholeskyDecomposition(
       objective.curvature.map((row, i, rows) => Array.from(row, (sum, j) => (j <= i ? sum : rows[j][i]))),
     )
