@@ -38,6 +38,8 @@ const KNOWN = { origin: 0.3, director: 0.5, cast: 0.3 };
 export interface RoleExample extends ChoiceSet {
   readonly film: number;
   readonly year: number;
+  /** How many of the first rows are on the shortlist. 0 if the real actor is not. */
+  readonly shortlisted: number;
   /** Computes each row's score under classic scoring. */
   classicScores(): number[];
 }
@@ -188,12 +190,9 @@ function addFilm(
       ages,
     });
     const isCandidate = (person: number): boolean => genders[person] === genders[actor] && !billed.includes(person);
-    const negatives = negativesOf(
-      [...singledOut, similar, prominent],
-      history.poolOf('prominences'),
-      isCandidate,
-      seed,
-    );
+    const lists = [...singledOut, similar, prominent];
+    const listed = new Set(lists.flat());
+    const negatives = negativesOf(lists, history.poolOf('prominences'), isCandidate, seed);
     if (negatives.size === 0) continue;
     const people = [actor, ...negatives.keys()];
     const rows = careers(people);
@@ -203,6 +202,7 @@ function addFilm(
       year: cutoff.year,
       values: valuesOf(rows),
       counts: Float32Array.of(1, ...negatives.values()),
+      shortlisted: listed.has(actor) ? people.filter((person) => listed.has(person)).length : 0,
       classicScores: classicScorer(genreScoresOf, genres, people, similarities),
     });
   }

@@ -49,21 +49,46 @@ export async function fitModel(index: CastingIndex, signal?: AbortSignal): Promi
     origin: { withPlot: fitOrigins(origins, ALL_EVIDENCE), withoutPlot: fitOrigins(origins, CREDIT_EVIDENCE) },
     debutAges: fitDebutAges(new History(index, { year: latestYear + 1, allVisible: true })),
     roles: roles.length,
-    trial: {
-      from,
-      roles: later.length,
-      learned: tried.quality,
-      classic: mean(later.map((role) => reciprocalRank(role, role.classicScores()))),
-    },
+    trial: { from, ...compareWithClassic(later, tried.weights) },
   };
+}
+
+/**
+ * Ranks within the shortlists only. Classic's favourites are mostly obscure, and the thin sample of the whole pool
+ * misses them, which would flatter it.
+ */
+function compareWithClassic(
+  roles: readonly RoleExample[],
+  weights: readonly number[],
+): Omit<LearnedModel['trial'], 'from'> {
+  const packed = Float64Array.from(weights);
+  const found = roles.filter(({ shortlisted }) => shortlisted > 0);
+  const quality = (scoresOf: (role: RoleExample) => ArrayLike<number>): number =>
+    found.reduce((sum, role) => {
+      const [counts, scores] = [role.counts.subarray(0, role.shortlisted), scoresOf(role)];
+      return sum + 1 / (1 / reciprocalRank(counts, scores) + unseenAhead(counts, scores));
+    }, 0) / roles.length;
+  return {
+    roles: roles.length,
+    learned: quality((role) => sumsOf(role, packed)),
+    classic: quality((role) => role.classicScores()),
+  };
+}
+
+/** The row just below the real actor stands for others who were not sampled. About half of them would be ahead. */
+function unseenAhead(counts: Float32Array, scores: ArrayLike<number>): number {
+  let next: number | undefined;
+  for (let row = 1; row < counts.length; row++)
+    if (scores[row] < scores[0] && (next === undefined || scores[row] > scores[next])) next = row;
+  return next === undefined ? 0 : (counts[next] - 1) / 2;
 }
 
 function meanReciprocalRank(roles: readonly RoleExample[], weights: readonly number[]): number {
   const packed = Float64Array.from(weights);
-  return mean(roles.map((role) => reciprocalRank(role, sumsOf(role, packed))));
+  return mean(roles.map((role) => reciprocalRank(role.counts, sumsOf(role, packed))));
 }
 
-function reciprocalRank({ counts }: RoleExample, scores: ArrayLike<number>): number {
+function reciprocalRank(counts: Float32Array, scores: ArrayLike<number>): number {
   if (scores[0] === Number.NEGATIVE_INFINITY) return 0;
   return (
     1 /
