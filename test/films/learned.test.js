@@ -259,11 +259,11 @@ test('the fit finds the weights by which choices were made, also from rows that 
 
 test('a feature that only chosen rows have gets a moderate weight, however large the pool', (t) => {
   const choices = Array.from({ length: 200 }, (_, n) => ({
-    values: Float32Array.of(n < 3 ? 0.1 : 0, 0),
+    values: Float32Array.of(n < 20 ? 0.1 : 0, 0),
     counts: Float32Array.of(1, 100_000),
   }));
   const [weight] = fitChoices(choices, [0], 1000);
-  t.true(weight > 0 && weight < 2, `${weight}`);
+  t.true(weight > 1 && weight < 10, `${weight}`);
 });
 
 test('a tie counts as it would on average, and an interval goes by films', (t) => {
