@@ -192,7 +192,7 @@ function addFilm(
     const isCandidate = (person: number): boolean => genders[person] === genders[actor] && !billed.includes(person);
     const lists = [...singledOut, similar, prominent];
     const listed = new Set(lists.flat());
-    const negatives = negativesOf(lists, history.poolOf('prominences'), isCandidate, seed);
+    const negatives = negativesOf(lists, listed, history.poolOf('prominences'), isCandidate, seed);
     if (negatives.size === 0) continue;
     const people = [actor, ...negatives.keys()];
     const rows = careers(people);

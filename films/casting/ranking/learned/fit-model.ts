@@ -66,7 +66,7 @@ function compareWithClassic(
   const quality = (scoresOf: (role: RoleExample) => ArrayLike<number>): number =>
     found.reduce((sum, role) => {
       const [counts, scores] = [role.counts.subarray(0, role.shortlisted), scoresOf(role)];
-      return sum + 1 / (1 / reciprocalRank(counts, scores) + unseenAhead(counts, scores));
+      return sum + 1 / (rankOf(counts, scores) + unseenAhead(counts, scores));
     }, 0) / roles.length;
   return {
     roles: roles.length,
@@ -85,18 +85,16 @@ function unseenAhead(counts: Float32Array, scores: ArrayLike<number>): number {
 
 function meanReciprocalRank(roles: readonly RoleExample[], weights: readonly number[]): number {
   const packed = Float64Array.from(weights);
-  return mean(roles.map((role) => reciprocalRank(role.counts, sumsOf(role, packed))));
+  return mean(roles.map((role) => 1 / rankOf(role.counts, sumsOf(role, packed))));
 }
 
-function reciprocalRank(counts: Float32Array, scores: ArrayLike<number>): number {
-  if (scores[0] === Number.NEGATIVE_INFINITY) return 0;
-  return (
-    1 /
-    counts.reduce(
-      (rank, count, row) =>
-        rank + (row === 0 || scores[row] < scores[0] ? 0 : scores[row] === scores[0] ? count / 2 : count),
-      1,
-    )
+/** The real actor's rank, where each row counts for those that it stands for. */
+function rankOf(counts: Float32Array, scores: ArrayLike<number>): number {
+  if (scores[0] === Number.NEGATIVE_INFINITY) return Number.POSITIVE_INFINITY;
+  return counts.reduce(
+    (rank, count, row) =>
+      rank + (row === 0 || scores[row] < scores[0] ? 0 : scores[row] === scores[0] ? count / 2 : count),
+    1,
   );
 }
 

@@ -8,23 +8,24 @@ const FIRST_STRETCH = 50;
 
 /**
  * Samples the people who did not get a role: densely among the likeliest, who are the hardest to tell from the real
- * actor, and ever more thinly through the whole pool. Returns how many people each one stands for.
+ * actor, and ever more thinly through the whole pool. Returns how many people each one stands for. `shortlisted` is
+ * everyone in the `lists`.
  */
 export function negativesOf(
-  listed: readonly (readonly number[])[],
+  lists: readonly (readonly number[])[],
+  shortlisted: ReadonlySet<number>,
   { people }: Pool,
   isCandidate: (person: number) => boolean,
   seed: number,
 ): Map<number, number> {
   const counts = new Map<number, number>();
-  for (const list of listed) {
+  for (const list of lists) {
     const top = Math.ceil(KEPT * Math.sqrt(list.length));
     const stride = Math.ceil((list.length - top) / top);
     for (const [place, person] of list.entries())
       if ((place < top || place % stride === seed % stride) && isCandidate(person))
         counts.set(person, place < top ? 1 : stride);
   }
-  const shortlisted = new Set(listed.flat());
   for (
     let first = 0, length = FIRST_STRETCH;
     first < people.length;
