@@ -8,7 +8,7 @@ import type { ProtoGrpcType as JournalTypes } from './generated/journal.js';
 import type { ProtoGrpcType as ShuffleTypes } from './generated/shuffle.js';
 
 /** Raised when daemons, clients or bundles of two releases could misread each other. */
-export const PROTOCOL_VERSION = '4';
+export const PROTOCOL_VERSION = '5';
 
 const schema = JSON.parse(readFileSync(new URL('./schema.json', import.meta.url), 'utf8'));
 // These options match those that scripts/build.js generates the types with.

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import type { JobDefinition } from '../api/definition.js';
 import { TroupeError } from '../base/errors.js';
 import { protectFiles } from '../commit/protected-paths.js';
@@ -5,6 +6,7 @@ import type { Counters } from '../plan/counters.js';
 import type { JobPlan, ProtectedPath } from '../plan/plan.js';
 import type { AttemptCounts, JobStatus, StepStatus } from '../plan/status.js';
 import { type JobRequest, type PathsByName, planJob, type Tuning } from '../planner/plan-job.js';
+import { mayReadLine } from '../planner/plan-lines.js';
 import { counterWarnings } from '../runners/counter-warnings.js';
 import { errorFor } from '../runners/explain.js';
 import { findingWarnings } from '../runners/finding-warnings.js';
@@ -78,7 +80,9 @@ export async function planFor(
       `the job "${job.name}" is built inside a pipeline, where workers cannot find it; build it at the top level of a module`,
     );
   }
-  const plan = await planJob(job, { bundleId: program.bundle.id, jobIndex }, request, tuning, warn);
+  const readsLines = mayReadLine(job, () => readFileSync(program.bundle.path, 'latin1'));
+  const code = { bundleId: program.bundle.id, jobIndex, ...(readsLines && { readsLines }) };
+  const plan = await planJob(job, code, request, tuning, warn);
   return { ...withOutline(plan, job, program), protectedPaths: [...plan.protectedPaths, ...protectCode(program)] };
 }
 

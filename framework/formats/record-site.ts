@@ -4,6 +4,8 @@ import { TroupeError } from '../base/errors.js';
 export interface RecordSite {
   /** `offset` is for text, and `row` for Parquet. */
   readonly at: { readonly record?: string; readonly file?: string; readonly offset?: number; readonly row?: number };
+  /** For `task.line`. */
+  readonly line?: number;
   /** The record's place in its task, which is the same in every pass. Undefined if the task cannot skip it. */
   readonly position: number | undefined;
   /** Its entry in the list of skipped records. */

@@ -7,6 +7,7 @@ import type { RecordSite } from '../formats/record-site.js';
 import { COUNTER } from '../plan/counters.js';
 import { setActivity } from './activity.js';
 import type { TaskContext } from './context.js';
+import { withLine } from './task-line.js';
 
 /** Calls may start this many times `concurrency` ahead of the oldest, so that one slow call does not stop the others. */
 const WINDOW_FACTOR = 8;
@@ -90,7 +91,7 @@ export class CallQueue {
   /** Queues a call for the record that is being visited. It never throws: the listener hears of failures. */
   add<R>(request: CallRequest<R>): void {
     if (this.listener.isStopped) return;
-    const site = this.context.locate();
+    const site = this.context.siteWithLine();
     const call: Call = {
       request,
       site,
@@ -124,7 +125,7 @@ export class CallQueue {
   }
 
   private async run(call: Call): Promise<void> {
-    const { record, task, invoke } = call.request;
+    const { record, invoke } = call.request;
     // As for any function, a record is bad only if it fails twice.
     for (let triesLeft = call.isTentative ? 2 : 1; triesLeft > 0 && !this.listener.isStopped; triesLeft--) {
       let state: 'running' | 'returned' | 'threw' = 'running';
@@ -133,7 +134,7 @@ export class CallQueue {
         else if (state === 'returned') this.listener.onLateEmit(call.site);
       };
       try {
-        const own = call.isTentative ? withHeldCounts(task, call.held) : task;
+        const own = this.taskFor(call);
         await invoke(triesLeft > 1 ? deepCopy(record, this.sides) : record, emit, own);
         state = 'returned';
         return;
@@ -142,6 +143,33 @@ export class CallQueue {
         call.held = [];
         if (triesLeft === 1) call.failure ??= { error, isClean: call.isTentative };
       }
+    }
+  }
+
+  /** Other calls run while this one waits, so its `task` must remember its record. */
+  private taskFor(call: Call): ErasedTask {
+    const { task } = call.request;
+    const own: Omit<ErasedTask, 'line'> = {
+      ...task,
+      get state() {
+        return task.state;
+      },
+      set state(value) {
+        task.state = value;
+      },
+      count: call.isTentative ? (name, by) => void call.held.push(() => task.count(name, by)) : task.count,
+    };
+    return withLine(own, () => this.atRecordOf(call, () => task.line));
+  }
+
+  private atRecordOf<T>({ site }: Call, work: () => T): T {
+    const { context } = this;
+    const { locate } = context;
+    context.locate = () => site;
+    try {
+      return work();
+    } finally {
+      context.locate = locate;
     }
   }
 
@@ -158,16 +186,11 @@ export class CallQueue {
   /** An error here fails the call. It is not thrown at `emit`'s caller, who could catch it only if it came in time. */
   private passOn(call: Call, effect: () => void): void {
     if (call.failure || this.listener.isStopped) return;
-    const { context } = this;
-    const { locate } = context;
-    context.locate = () => call.site;
     try {
-      effect();
+      this.atRecordOf(call, effect);
     } catch (error) {
       call.failure = { error, isClean: false };
-      if (context.recordIsBlameless) this.listener.onFailure(error);
-    } finally {
-      context.locate = locate;
+      if (this.context.recordIsBlameless) this.listener.onFailure(error);
     }
   }
 
@@ -204,17 +227,4 @@ export class CallQueue {
     this.context.blame(site, error, isClean);
     if (isClean && site?.at.file !== undefined) this.context.count(COUNTER.inputRecords, -1);
   }
-}
-
-function withHeldCounts(task: ErasedTask, held: (() => void)[]): ErasedTask {
-  return {
-    ...task,
-    get state() {
-      return task.state;
-    },
-    set state(value) {
-      task.state = value;
-    },
-    count: (name, by) => void held.push(() => task.count(name, by)),
-  };
 }

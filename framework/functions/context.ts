@@ -9,10 +9,17 @@ import { COUNTER } from '../plan/counters.js';
 import { addFindings, type Findings } from '../plan/findings.js';
 import type { TaskHost } from './host.js';
 import type { Skipper } from './skipper.js';
+import { lineOf, withLine } from './task-line.js';
 
 const REPORT_INTERVAL_MS = 100;
 /** Input is fed to async functions this much at a time, as all the calls that it leads to are queued. */
 export const ASYNC_FEED_BYTES = 4 * KIB;
+
+/** The lines of the records in the file that a task is reading, by their offsets in its content. */
+export interface RecordLines {
+  lineAt(offset: number): number;
+  close(): void;
+}
 
 /** A running task's counters and progress. */
 export class TaskContext {
@@ -20,6 +27,8 @@ export class TaskContext {
   failedAt: RecordSite['at'] = {};
   /** Gives undefined in a hook. */
   locate: Locate = noRecord;
+  /** Present while a text file is read, if the job `readsLines`. */
+  lines: RecordLines | undefined;
   readonly findings: Findings = {};
   /** Present if the step has an async function. */
   calls: { room(): Promise<void>; readonly doneShare: number } | undefined;
@@ -42,16 +51,16 @@ export class TaskContext {
     readonly skipper?: Skipper,
   ) {}
 
-  /** The `task` argument. Each function of a step gets its own, as each has its own state. */
+  /** The `task` argument. Each function of a step gets its own, as each has its own state. `input` is what it sees. */
   createTask(
     params: Record<string, ParamValue>,
     side: Record<string, unknown>,
-    inputFile: string | undefined,
+    input: { readonly file?: string } | undefined,
   ): ErasedTask {
-    return {
+    const task: Omit<ErasedTask, 'line'> = {
       params,
       side,
-      inputFile,
+      inputFile: input?.file,
       state: undefined,
       count: (name, by = 1) => {
         if (!Number.isFinite(by)) throw new TypeError(`the counter "${name}" cannot grow by ${describe(by)}`);
@@ -64,6 +73,14 @@ export class TaskContext {
         this.heartbeat();
       },
     };
+    return withLine(task, () => lineOf(input && this.siteWithLine()));
+  }
+
+  /** The record that is being visited, with its line if that is known. It stays valid after its file is closed. */
+  siteWithLine(): RecordSite | undefined {
+    const site = this.locate();
+    if (site?.line !== undefined || site?.at.offset === undefined || !this.lines) return site;
+    return { ...site, line: this.lines.lineAt(site.at.offset) };
   }
 
   /**

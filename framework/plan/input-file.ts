@@ -82,6 +82,12 @@ export interface InputFile {
   limit?: number;
 }
 
+/** The line, from 1, at an offset of a file. */
+export interface LineMark {
+  offset: number;
+  line: number;
+}
+
 export interface ZipMember {
   /** Where its stored bytes are in the zip. */
   start: number;

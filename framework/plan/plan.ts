@@ -1,5 +1,5 @@
 import type { Compression, OutputFormat } from '../api/output.js';
-import type { Dialect, InputFile } from './input-file.js';
+import type { Dialect, InputFile, LineMark } from './input-file.js';
 
 export interface TaggedFile {
   tag: string;
@@ -10,6 +10,8 @@ export interface TaggedFile {
   joinsPack?: boolean;
   /** In a shared scan, how each of its jobs reads the file. Otherwise empty or absent. */
   readers?: ScanReader[];
+  /** If the job `readsLines`, a mark at or after the start of each split but the first. */
+  lineMarks?: LineMark[];
 }
 
 export interface ScanReader {
@@ -75,6 +77,8 @@ export interface JobCode {
   scannedAs?: string;
   /** Whether a worker gets tasks only after it has shown that the job loads with its installed packages. */
   checksPackages?: boolean;
+  /** Whether the job may read `task.line`. */
+  readsLines?: boolean;
 }
 
 /** The id of one of the jobs within a shared scan. */
@@ -125,6 +129,8 @@ export interface Piece {
   offset: number;
   /** How many bytes of the original file the piece covers, for progress reports. */
   weight: number;
+  /** If the job `readsLines`, the line at which the piece starts. */
+  line?: number;
 }
 
 /** A map task's input: a range of a file, a piece or a pack. For an inflate task, `end` is the target size of a piece. */

@@ -15,6 +15,7 @@ import { listStages, partitionsOf } from '../plan/list-stages.js';
 import { infersColumns } from '../plan/output-schema.js';
 import { withPacks } from '../plan/packs.js';
 import type { JobCode, JobPlan, SideFiles, TaggedFile } from '../plan/plan.js';
+import { withLineMarks } from './plan-lines.js';
 import { copiesColumns, likeColumnsOf, partFormatOf, withPartRanges } from './plan-output.js';
 
 const DEFAULT_MAX_ATTEMPTS = 4;
@@ -59,7 +60,7 @@ export interface JobRequest {
  */
 export async function planJob(
   job: JobDefinition,
-  code: Pick<JobCode, 'bundleId' | 'jobIndex' | 'reformats'>,
+  code: Pick<JobCode, 'bundleId' | 'jobIndex' | 'reformats' | 'readsLines'>,
   request: JobRequest,
   tuning: Tuning,
   warn: (line: string) => void,
@@ -101,7 +102,7 @@ export async function planJob(
     tuning.splitBytes ??
     job.splitBytes ??
     clamp(Math.ceil(bytes / 16), MIB, Math.max(64 * MIB, Math.ceil((4 * bytes) / MAX_TASKS)));
-  const packed = withPacks(inputs, splitBytes);
+  const packed = withPacks(code.readsLines ? await withLineMarks(inputs, splitBytes) : inputs, splitBytes);
   if (packed.filter(({ joinsPack }) => !joinsPack).length + bytes / splitBytes > MAX_TASKS) {
     throw new TroupeError('usage', `the job "${job.name}" would have over ${MAX_TASKS} map tasks; raise --split-size`);
   }

@@ -12,6 +12,7 @@ import { OrderedRecords } from '../operators/ordered-records.js';
 import { MAX_SAMPLE_KEY_BYTES, RangeCutter, RECORD_WEIGHT } from '../operators/ranges.js';
 import { placeInInput, type TaggedFile } from '../plan/plan.js';
 import type { RangeStart } from '../plan/stages.js';
+import { mayReadLine } from './plan-lines.js';
 
 const WINDOWS_PER_PARTITION = 16;
 const MAX_WINDOWS = 4096;
@@ -36,7 +37,8 @@ export async function sampleRanges(
   const [tag, ...otherTags] = Object.keys(job.inputs);
   const isPlain = otherTags.length + maps.length + Object.keys(job.sides).length === 0 && !hooks.setup && !hooks.finish;
   if (!isPlain || !isSelfContained(mappers[tag]) || (ordering.by && !isSelfContained(ordering.by))) return undefined;
-  if (inputs.some(({ file }) => file.parquet)) return undefined;
+  // A sampled record's line is not known.
+  if (inputs.some(({ file }) => file.parquet) || mayReadLine(job, () => '')) return undefined;
 
   const records = new OrderedRecords(ordering, ordersByTime(job));
   const out = new ByteWriter();
@@ -45,6 +47,7 @@ export async function sampleRanges(
     side: {},
     state: undefined,
     inputFile: '',
+    line: 0,
     count() {},
     status() {},
   };

@@ -117,6 +117,7 @@ async function feed(given: readonly unknown[], visitor: Visitor, context: TaskCo
     const record = deepCopy(original, []);
     context.locate = () => ({
       at: { record: `the record ${describe(original)}` },
+      line: position + 1,
       position,
       skipped: { offset: 0, key: '' },
     });

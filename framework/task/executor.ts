@@ -83,7 +83,12 @@ async function runAssignment(local: LocalTask, instance: JobInstance, context: T
   if (source === 'drafts') return (await import('./inferred-output.js')).writeInferredPart(local, context);
   if (source === 'input columns') return (await import('./copy-columns.js')).copyColumns(local, context);
   const input = split
-    ? inputOf(split, local.inputOffset, { format: job.inputs[split.input.tag], sides }, context)
+    ? inputOf(
+        split,
+        local.inputOffset,
+        { format: job.inputs[split.input.tag], sides, readsLines: code.readsLines },
+        context,
+      )
     : undefined;
   const ownPartitions = stages[step].partitions ?? partitions;
   const place = placeOf({ ...local.assignment, partitions: ownPartitions }, stages[step - 1]?.partitions);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { lineTooLong, MAX_RECORD_BYTES } from '../base/limits.js';
 import { NEWLINE } from '../data/codec/ascii.js';
 import { recordTextOf } from '../formats/text/file-stream.js';
+import { countLineEnds, maskedLineEndsOf } from '../formats/text/line-numbers.js';
 import type { TaskContext } from '../functions/context.js';
 import type { Split } from '../plan/plan.js';
 import { requireUnchanged } from '../storage/file-stamp.js';
@@ -13,13 +14,14 @@ import type { LocalTask } from './protocol.js';
  * line end after `split.end` bytes, so another attempt makes the very same pieces.
  */
 export async function inflate(
-  { runPrefix, pieceFolder }: Pick<LocalTask, 'runPrefix' | 'pieceFolder'>,
+  { runPrefix, pieceFolder, assignment }: LocalTask,
   split: Split,
   context: TaskContext,
 ): Promise<void> {
   const { file } = split.input;
   requireUnchanged(file);
-  const piece = { index: 0, offset: 0, bytes: 0 };
+  const piece = { index: 0, offset: 0, bytes: 0, line: 1, lineEnds: 0 };
+  const lineEnds = assignment.code.readsLines ? maskedLineEndsOf(file) : [];
   let weighed = 0;
   let out: FileHandle | undefined;
   const id = (): string => `${runPrefix}-${piece.index}`;
@@ -28,16 +30,19 @@ export async function inflate(
     out ??= await open(join(pieceFolder, id()), 'w');
     await out.writeFile(bytes);
     piece.bytes += bytes.length;
+    piece.lineEnds += countLineEnds(bytes, lineEnds);
   };
   const publish = async (consumed: number): Promise<void> => {
     if (out === undefined) return;
     await out.close();
     out = undefined;
-    await context.host.pieceReady({ id: id(), index: piece.index, offset: piece.offset, weight: consumed - weighed });
+    const { index, offset, line } = piece;
+    await context.host.pieceReady({ id: id(), index, offset, line, weight: consumed - weighed });
     weighed = consumed;
     piece.index++;
     piece.offset += piece.bytes;
-    piece.bytes = 0;
+    piece.line += piece.lineEnds;
+    piece.bytes = piece.lineEnds = 0;
   };
 
   try {

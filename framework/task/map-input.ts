@@ -15,7 +15,7 @@ import type { Sides } from '../functions/side-loader.js';
 import type { MapVisitor, TaskInput } from '../operators/step-task.js';
 import { ACTIVITY } from '../plan/activities.js';
 import { COUNTER, inSides } from '../plan/counters.js';
-import { type InputFile, isSequential } from '../plan/input-file.js';
+import { type InputFile, isSequential, type LineMark } from '../plan/input-file.js';
 import { isEmpty, packOf } from '../plan/packs.js';
 import type { Split } from '../plan/plan.js';
 import { requireUnchanged } from '../storage/file-stamp.js';
@@ -26,18 +26,20 @@ const POSITIONS_PER_FILE = 2 ** 40;
 /** What a task reads of one file. */
 interface FileSplit extends FileRange {
   readonly file: InputFile;
+  readonly lineMarks?: readonly LineMark[];
   /** Set for one of the files of a pack. */
   readonly pack?: { readonly index: number; readonly files: number };
 }
 
+interface InputSource {
+  readonly format: FormatSpec;
+  readonly sides: Sides;
+  readonly readsLines?: boolean;
+}
+
 /** The local file may be a partial copy, starting at `inputOffset` of the content. */
-export function inputOf(
-  split: Split,
-  inputOffset: number,
-  source: { format: FormatSpec; sides: Sides },
-  context: TaskContext,
-): TaskInput {
-  const { tag, file } = split.input;
+export function inputOf(split: Split, inputOffset: number, source: InputSource, context: TaskContext): TaskInput {
+  const { tag, file, lineMarks } = split.input;
   const inputFor = (own: FileSplit): TaskInput => ({
     tag,
     file: own.file.name,
@@ -49,7 +51,7 @@ export function inputOf(
     return isEmpty(file) ? [] : [inputFor(whole)];
   });
   if (files === undefined)
-    return inputFor({ file, start: split.start, end: split.end, piece: split.piece, inputOffset });
+    return inputFor({ file, lineMarks, start: split.start, end: split.end, piece: split.piece, inputOffset });
   return {
     tag,
     files,
@@ -67,7 +69,7 @@ async function hasNoContent(file: InputFile): Promise<boolean> {
 
 async function feedFile(
   split: FileSplit,
-  { format, sides }: { format: FormatSpec; sides: Sides },
+  { format, sides, readsLines }: InputSource,
   mapper: MapVisitor & Timed,
   context: TaskContext,
 ): Promise<void> {
@@ -82,9 +84,16 @@ async function feedFile(
   const visitor = { ...mapper, ...timing, sharesRows, locate: () => context.locate() };
   const anomalies = noAnomalies();
   requireUnchanged(file);
-  const records = isExcluded(file, format, sides.keys)
-    ? 0
-    : await scanSplit(split, format, { visitor, anomalies, sides: sides.keys }, context);
+  if (readsLines && !file.parquet)
+    context.lines = await (await import('./split-lines.js')).linesOfSplit(file, split, split.lineMarks);
+  let records = 0;
+  try {
+    if (!isExcluded(file, format, sides.keys))
+      records = await scanSplit(split, format, { visitor, anomalies, sides: sides.keys }, context);
+  } finally {
+    context.lines?.close();
+    context.lines = undefined;
+  }
   requireUnchanged(file);
   context.recordsOfFile = 0;
   context.count(COUNTER.inputRecords, records);

@@ -27,7 +27,7 @@ import type { Operator } from '../operators/operator.js';
 import { OrderedRecords } from '../operators/ordered-records.js';
 import { shuffleSink } from '../operators/shuffle-sink.js';
 import type { Sink } from '../operators/sink.js';
-import type { MapVisitor } from '../operators/step-task.js';
+import type { MapVisitor, TaskInput } from '../operators/step-task.js';
 import { ACTIVITY, functionActivity, joinsActivity } from '../plan/activities.js';
 import { COUNTER } from '../plan/counters.js';
 import type { RangeStart } from '../plan/stages.js';
@@ -44,7 +44,7 @@ export async function runFunctions(task: StageTask): Promise<ShuffleOutput> {
   const inputs = (readsFiles && work.input?.files) || [work.input];
   // A join's mapper runs in a map task under one plan and not under the other, and must not see the difference.
   const seesFile = (n: number): boolean => functions.slice(0, n + 1).every((own) => own.joins.length === 0);
-  const newTask = (file?: string): ErasedTask => context.createTask(params, instance.sides.values, file);
+  const newTask = (input?: TaskInput): ErasedTask => context.createTask(params, instance.sides.values, input);
   const combinerTask = newTask();
   const activities = functions.map((_, n) => functionActivity(instance.definition, stage, n, work.input?.tag));
   const joinBefore = (n: number): ChainFunction['join'] => ({
@@ -52,11 +52,11 @@ export async function runFunctions(task: StageTask): Promise<ShuffleOutput> {
     emitTo: (call) =>
       joins.emitTo(joins.targetOf(stage.functions[n].joins, joinsActivity(n), functions[n].visit, call)),
   });
-  const chainFunctionsFor = (file: string | undefined): ChainFunction[] =>
+  const chainFunctionsFor = (input: TaskInput | undefined): ChainFunction[] =>
     functions.map(({ visit, hooks, joins: before }, n) => ({
       visit: visit as ErasedMapper,
       hooks,
-      task: newTask(seesFile(n) ? file : undefined),
+      task: newTask(seesFile(n) ? input : undefined),
       activity: activities[n],
       join: before.length > 0 ? joinBefore(n) : undefined,
     }));
@@ -76,7 +76,7 @@ export async function runFunctions(task: StageTask): Promise<ShuffleOutput> {
     for (const input of inputs) {
       if (hasHooks && (await input?.isEmpty?.())) continue;
       if (seesFile(functions.length)) Object.assign(combinerTask, { inputFile: input?.file });
-      const chain = new Chain(chainFunctionsFor(input?.file), emit, calls);
+      const chain = new Chain(chainFunctionsFor(input), emit, calls);
       chains.push(chain);
       await chain.setup();
       setActivity(ACTIVITY.source);

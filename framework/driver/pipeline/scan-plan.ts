@@ -26,10 +26,10 @@ export interface Reader<Job extends PlannedJob = PlannedJob> {
 export function readersOf<Job extends PlannedJob>(job: Job): Reader<Job>[] {
   const { code, inputs } = job.plan;
   // Each job's broadcast tables may take a task's whole share of memory. A sort ties its tasks to the files' positions.
-  // A failed scan would repeat the calls of an async job.
+  // A failed scan would repeat the calls of an async job. A scan counts no lines.
   const next = job.definition.steps.at(1);
   const sorts = next?.kind === 'reduce' && next.operator?.kind === 'sort';
-  if (job.definition.joins.length > 0 || sorts || code.isAsync) return [];
+  if (job.definition.joins.length > 0 || sorts || code.isAsync || code.readsLines) return [];
   return (
     Object.entries(job.definition.inputs)
       // Pairs cost little to scan, and each job reads only its own columns of Parquet.

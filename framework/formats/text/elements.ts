@@ -1,6 +1,5 @@
 // Rewrites XML in place to one record per line, so that the line scanner can read it. Text between records becomes
-// spaces, newlines within a record are masked, and the record's final ">" becomes a newline. Byte offsets do not
-// change.
+// spaces, the file's own newlines are masked, and a record's final ">" becomes a newline. Byte offsets do not change.
 
 import { MAX_RECORD_BYTES, MIB } from '../../base/limits.js';
 import { NEWLINE, RETURN } from '../../data/codec/ascii.js';
@@ -144,9 +143,9 @@ export class ElementMasker {
 
   /** Fills a range with spaces. A long gap gets a newline every megabyte, to stay within the limit on line length. */
   private blank(bytes: Buffer, start: number, end: number): void {
-    for (let at = start; at < end; at++) bytes[at] = SPACE;
+    for (let at = start; at < end; at++) bytes[at] = bytes[at] === NEWLINE ? MASKED_NEWLINE : SPACE;
     const gapBytes = this.offset + start - this.recordEnd;
-    for (let at = start + MIB - 1 - (gapBytes % MIB); at < end; at += MIB) bytes[at] = NEWLINE;
+    for (let at = start + MIB - 1 - (gapBytes % MIB); at < end; at += MIB) if (bytes[at] === SPACE) bytes[at] = NEWLINE;
   }
 }
 
@@ -180,7 +179,7 @@ function cutOff(offset: number, what: string): TextSyntaxError {
 export function elementIn(chunk: ByteReader, start: number, end: number): string | undefined {
   const { bytes } = chunk;
   let from = start;
-  while (from < end && bytes[from] === SPACE) from++;
+  while (from < end && (bytes[from] === SPACE || bytes[from] === MASKED_NEWLINE)) from++;
   if (bytes[from] === NO_RECORDS) reading.anomalies.xmlFilesWithoutRecords++;
   if (bytes[from] !== LESS) return undefined;
   // The caller strips a trailing CR as part of a CRLF. Here it belongs to the element, so put it back.

@@ -1,4 +1,5 @@
 // Rewrites a JSON array in place to one element per line, so that it reads as JSON Lines. Byte offsets do not change.
+// Its own newlines become the only carriage returns, so that its lines can still be counted.
 import { NEWLINE, RETURN, TAB } from '../../data/codec/ascii.js';
 import { COMPRESSED_EXTENSION } from '../archive/compressed.js';
 import { MASKED_NEWLINE, QUOTE, TextSyntaxError } from './quotes.js';
@@ -34,8 +35,9 @@ export class ArrayMasker {
   mask(bytes: Buffer): Buffer {
     for (let at = Math.max(0, this.dataStart - this.offset); at < bytes.length; at++) {
       if (this.inString) at = this.passString(bytes, at);
-      else if (bytes[at] === NEWLINE) bytes[at] = SPACE;
-      else if (bytes[at] !== SPACE && bytes[at] !== RETURN && bytes[at] !== TAB) {
+      else if (bytes[at] === NEWLINE) bytes[at] = RETURN;
+      else if (bytes[at] === RETURN) bytes[at] = SPACE;
+      else if (bytes[at] !== SPACE && bytes[at] !== TAB) {
         if (this.depth > 1 || !this.passPunctuation(bytes, at)) this.passElement(bytes[at]);
       }
     }

@@ -10,7 +10,7 @@ import { type Anomalies, noAnomalies, startReading } from '../read-state.js';
 import { RecordError } from '../record-site.js';
 import type { Visitor } from '../visitor.js';
 import { type LineDecoder, lineDecoder } from './line-decoder.js';
-import { QuoteMasker, TextSyntaxError, unmasked } from './quotes.js';
+import { MASKED_NEWLINE, QuoteMasker, TextSyntaxError, unmasked } from './quotes.js';
 import { ChangedHeaderError } from './repeated-header.js';
 import { chunk, cuts, held, lineStart, scan, scanQuoted, visited } from './scanner.js';
 
@@ -18,6 +18,8 @@ import { chunk, cuts, held, lineStart, scan, scanQuoted, visited } from './scann
 const CHUNK_BYTES = 128 * KIB;
 /** How far a read goes past its limit, for the rest of the last line. */
 const OVERHANG_BYTES = KIB;
+/** What may precede a masked element. */
+const BLANKS = [0x20, RETURN, MASKED_NEWLINE];
 
 /** Appended to the error for a bad last line that has no newline. */
 export const CUT_OFF = 'the file ends in this line, and seems cut off';
@@ -94,7 +96,7 @@ export class SplitReader {
     const { quoted, element, jsonArray } = this.dialect;
     const lineOffset = whole ? cuts[visited[0]] + 1 : 0;
     let start = lineOffset;
-    while ((element !== '' || jsonArray) && (chunk.bytes[start] === 0x20 || chunk.bytes[start] === RETURN)) start++;
+    while ((element !== '' || jsonArray) && BLANKS.includes(chunk.bytes[start])) start++;
     const end = chunk.bytes.indexOf(NEWLINE, start);
     const bytes = chunk.bytes.subarray(start, Math.min(end === -1 ? Number.POSITIVE_INFINITY : end, start + 4 * KIB));
     const { separator } = this.decoder;
@@ -104,7 +106,7 @@ export class SplitReader {
     return {
       offset: this.position + lineOffset,
       recordOffset: this.syntaxErrorAt ?? this.position + start,
-      text: shorten(text.trimEnd()),
+      text: shorten((jsonArray ? text.replaceAll('\r', ' ') : text).trimEnd()),
       skippable: whole && !this.headerChanged,
     };
   }
