@@ -34,7 +34,7 @@ export type StageSource =
   | 'shuffle'
   /** The records of a sort, and the samples from which its ranges are cut. */
   | 'samples'
-  /** The rows of a part, and the columns that each task has seen. See task/inferred-output.ts. */
+  /** The rows of a part, and the columns that each task has seen. See task/output/held-rows.ts. */
   | 'drafts';
 
 export type StageSink =

@@ -23,7 +23,7 @@ import type { JoinPlan } from '../plan/stages.js';
 import { runOf, type Spill } from '../shuffle/run.js';
 import { bufferSource } from '../storage/byte-source.js';
 import type { JobInstance } from '../task/job-instance.js';
-import { lineSink } from '../task/part-sink.js';
+import { lineSink } from '../task/output/part-sink.js';
 import { runStep } from '../task/step.js';
 import { counterWarnings } from './counter-warnings.js';
 import { errorFor } from './explain.js';

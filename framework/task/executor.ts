@@ -16,7 +16,7 @@ import { DamagedRunError } from '../shuffle/run.js';
 import { inflate } from './inflate.js';
 import { instanceFor, type JobInstance } from './job-instance.js';
 import { inputOf } from './map-input.js';
-import { partSink } from './part-sink.js';
+import { partSink } from './output/part-sink.js';
 import type { LocalTask, TaskOutcome } from './protocol.js';
 import { runStep } from './step.js';
 import { withLocalCopies } from './transfers.js';
@@ -80,8 +80,8 @@ async function runAssignment(local: LocalTask, instance: JobInstance, context: T
   const { code, split, step, partition, partitions } = local.assignment;
   const { source, sink } = stages[step];
   setActivity(ACTIVITY.sink);
-  if (source === 'drafts') return (await import('./inferred-output.js')).writeInferredPart(local, context);
-  if (source === 'input columns') return (await import('./copy-columns.js')).copyColumns(local, context);
+  if (source === 'drafts') return (await import('./output/held-rows.js')).writeInferredPart(local, context);
+  if (source === 'input columns') return (await import('./output/copy-columns.js')).copyColumns(local, context);
   const input = split
     ? inputOf(
         split,
@@ -94,7 +94,7 @@ async function runAssignment(local: LocalTask, instance: JobInstance, context: T
   const place = placeOf({ ...local.assignment, partitions: ownPartitions }, stages[step - 1]?.partitions);
   const openOutput = async (): Promise<Sink> =>
     sink.kind === 'drafts'
-      ? (await import('./inferred-output.js')).draftSink(local, place, context)
+      ? (await import('./output/held-rows.js')).draftSink(local, place, context)
       : partSink(local.assignment, context);
   const { params, taskTimeoutMs: timeoutMs } = code;
   const work = { ...local, step, partition, partitions, place, params, timeoutMs, input, openOutput };

@@ -1,15 +1,15 @@
 // Passes values of any size to the tasks of the next stage, with no sort.
 
-import { BLOCK_BYTES, KIB, MIB } from '../base/limits.js';
-import { ByteWriter } from '../data/codec/byte-writer.js';
-import { readValue, writeValue } from '../data/codec/value.js';
-import type { TaskContext } from '../functions/context.js';
-import type { ShuffleOutput } from '../functions/host.js';
-import { openMerge } from '../functions/reduce-input.js';
-import { COUNTER } from '../plan/counters.js';
-import type { Spill } from '../shuffle/run.js';
-import { RunWriter } from '../shuffle/run.js';
-import type { LocalTask } from './protocol.js';
+import { BLOCK_BYTES, KIB, MIB } from '../../base/limits.js';
+import { ByteWriter } from '../../data/codec/byte-writer.js';
+import { readValue, writeValue } from '../../data/codec/value.js';
+import type { TaskContext } from '../../functions/context.js';
+import type { ShuffleOutput } from '../../functions/host.js';
+import { openMerge } from '../../functions/reduce-input.js';
+import { COUNTER } from '../../plan/counters.js';
+import type { Spill } from '../../shuffle/run.js';
+import { RunWriter } from '../../shuffle/run.js';
+import type { LocalTask } from '../protocol.js';
 
 const SLICE_BYTES = BLOCK_BYTES - KIB;
 

@@ -1,14 +1,14 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
-import { markProgress } from '../base/progress-counter.js';
-import type { WriteBytes } from '../data/codec/byte-writer.js';
-import type { Alterations, RecordWriter } from '../formats/rows/writer.js';
-import { noAlterations } from '../formats/rows/writer.js';
-import { PairWriter } from '../formats/text/write/pairs.js';
-import type { TaskContext } from '../functions/context.js';
-import { NO_SHUFFLE } from '../functions/host.js';
-import type { Sink } from '../operators/sink.js';
-import type { Assignment } from '../plan/attempt.js';
-import { COUNTER } from '../plan/counters.js';
+import { markProgress } from '../../base/progress-counter.js';
+import type { WriteBytes } from '../../data/codec/byte-writer.js';
+import type { Alterations, RecordWriter } from '../../formats/rows/writer.js';
+import { noAlterations } from '../../formats/rows/writer.js';
+import { PairWriter } from '../../formats/text/write/pairs.js';
+import type { TaskContext } from '../../functions/context.js';
+import { NO_SHUFFLE } from '../../functions/host.js';
+import type { Sink } from '../../operators/sink.js';
+import type { Assignment } from '../../plan/attempt.js';
+import { COUNTER } from '../../plan/counters.js';
 
 export interface PartFile {
   readonly write: WriteBytes;
@@ -27,7 +27,8 @@ export function openPart(path: string): PartFile {
 
 /** For a format that infers no columns. */
 export async function partSink({ outputFile, code }: Assignment, context: TaskContext): Promise<Sink> {
-  const open = code.partFormat && (await (await import('../formats/part-writer.js')).loadRecordWriter(code.partFormat));
+  const open =
+    code.partFormat && (await (await import('../../formats/part-writer.js')).loadRecordWriter(code.partFormat));
   const { write, close } = openPart(outputFile);
   const altered = noAlterations();
   return { ...(open ? sinkOf(open(write, altered), context, altered) : lineSink(write, context)), close };

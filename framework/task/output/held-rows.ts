@@ -2,23 +2,23 @@
 // record has been seen. Each task of the job's last step encodes its rows as _drafts_, which are held unsorted for the
 // task of their part, and tells all those tasks which columns it saw. They merge the columns, and copy the drafts.
 
-import { markProgress } from '../base/progress-counter.js';
-import { loadTableSink } from '../formats/part-writer.js';
-import type { Observation } from '../formats/rows/inference.js';
-import { ColumnInference } from '../formats/rows/inference.js';
-import { RecordCells } from '../formats/rows/record-cells.js';
-import { RowShortcut } from '../formats/rows/row-shortcut.js';
-import type { RowWriter } from '../formats/rows/writer.js';
-import { noAlterations } from '../formats/rows/writer.js';
-import type { TaskContext } from '../functions/context.js';
-import type { ShuffleOutput } from '../functions/host.js';
-import { NO_SHUFFLE } from '../functions/host.js';
-import type { Sink } from '../operators/sink.js';
-import { COUNTER } from '../plan/counters.js';
-import type { PartFormat } from '../plan/plan.js';
+import { markProgress } from '../../base/progress-counter.js';
+import { loadTableSink } from '../../formats/part-writer.js';
+import type { Observation } from '../../formats/rows/inference.js';
+import { ColumnInference } from '../../formats/rows/inference.js';
+import { RecordCells } from '../../formats/rows/record-cells.js';
+import { RowShortcut } from '../../formats/rows/row-shortcut.js';
+import type { RowWriter } from '../../formats/rows/writer.js';
+import { noAlterations } from '../../formats/rows/writer.js';
+import type { TaskContext } from '../../functions/context.js';
+import type { ShuffleOutput } from '../../functions/host.js';
+import { NO_SHUFFLE } from '../../functions/host.js';
+import type { Sink } from '../../operators/sink.js';
+import { COUNTER } from '../../plan/counters.js';
+import type { PartFormat } from '../../plan/plan.js';
+import type { LocalTask } from '../protocol.js';
 import { HeldValues, heldValues } from './held-values.js';
 import { countAlterations, openPart } from './part-sink.js';
-import type { LocalTask } from './protocol.js';
 
 /** The keys of the held records, in the order in which they are needed. */
 const [COLUMNS, DRAFT] = [0, 1];

@@ -1,14 +1,14 @@
-import { ColumnCopy } from '../formats/parquet/write/column-copy.js';
-import { loadCodec } from '../formats/parquet/write/file-writer.js';
-import type { TaskContext } from '../functions/context.js';
-import type { ShuffleOutput } from '../functions/host.js';
-import { NO_SHUFFLE } from '../functions/host.js';
-import { COUNTER } from '../plan/counters.js';
-import { isEmpty, packOf } from '../plan/packs.js';
-import type { PartFormat } from '../plan/plan.js';
-import { requireUnchanged } from '../storage/file-stamp.js';
+import { ColumnCopy } from '../../formats/parquet/write/column-copy.js';
+import { loadCodec } from '../../formats/parquet/write/file-writer.js';
+import type { TaskContext } from '../../functions/context.js';
+import type { ShuffleOutput } from '../../functions/host.js';
+import { NO_SHUFFLE } from '../../functions/host.js';
+import { COUNTER } from '../../plan/counters.js';
+import { isEmpty, packOf } from '../../plan/packs.js';
+import type { PartFormat } from '../../plan/plan.js';
+import { requireUnchanged } from '../../storage/file-stamp.js';
+import type { LocalTask } from '../protocol.js';
 import { openPart } from './part-sink.js';
-import type { LocalTask } from './protocol.js';
 
 /** A task that copies its split of Parquet to its part. */
 export async function copyColumns({ assignment }: LocalTask, context: TaskContext): Promise<ShuffleOutput> {
