@@ -14,6 +14,8 @@ export const MAX_REDUCERS = 10_000;
 /** These two limits keep lists of tasks and of skipped records within the maximum size of an RPC message. */
 export const MAX_TASKS = 200_000;
 export const MAX_SKIPPED_RECORDS = 10_000;
+/** The partitions that one run writes to one output. */
+export const MAX_OUTPUT_PARTITIONS = 50_000;
 /** Distinct counter names in one task. */
 export const MAX_COUNTERS = 1000;
 

@@ -22,7 +22,11 @@ export const COUNTER = {
   textWithLineEnds: 'troupe.textWithLineEnds',
   blankRows: 'troupe.blankRows',
   quotedNulls: 'troupe.quotedNulls',
+  emptyFolderValues: 'troupe.emptyFolderValues',
 } as const;
+
+/** With an extra output's name after it, this counts its records. */
+export const EXTRA_RECORDS = 'troupe.extraRecords.';
 
 /** The name of the matching counter for side inputs. Many tasks add to it, so only whether it is zero matters. */
 export function inSides(counter: string): string {

@@ -2,6 +2,7 @@
 
 import type { Column } from '../data/types/data-type.js';
 import { parseColumns } from '../data/types/data-type.js';
+import { isTableFormat } from './outputs.js';
 import type { PartFormat } from './plan.js';
 
 export const KEY_COLUMN = 'key';
@@ -17,6 +18,8 @@ export interface OutputSchema {
   readonly like: readonly Column[];
   /** The members of every value, if the job's steps show them. A type counts only if no record gives one. */
   readonly expected: readonly Column[];
+  /** Set if rows are added to an output that has columns. There may be no others. A type of `null` is not known. */
+  readonly existing?: { readonly output: string; readonly columns: readonly Column[] };
 }
 
 export function schemaOf({ schema, columns }: PartFormat): OutputSchema {
@@ -41,5 +44,5 @@ export function fixedColumnsOf(format: PartFormat): readonly Column[] | undefine
 
 /** Whether the parts can be written only after every task has said which columns it has. */
 export function infersColumns(format: PartFormat | null | undefined): boolean {
-  return Boolean(format && ['csv', 'tsv', 'parquet'].includes(format.format) && !fixedColumnsOf(format));
+  return Boolean(format && isTableFormat(format) && !fixedColumnsOf(format));
 }

@@ -36,10 +36,17 @@ export interface PartFormat {
   namesKey: boolean;
   /** The column of the whole value. Empty if an object's members are columns. */
   valueColumn: string;
+  partitionBy?: string[];
   /** The `OutputSchema`, as JSON. */
   schema?: string;
   /** What an older plan has in place of `schema`. */
   columns: { name: string; type: OlderType; nullable: boolean }[];
+}
+
+/** One of a job's outputs. The main one has no name. */
+export interface NamedFormat {
+  name: string;
+  format: PartFormat;
 }
 
 type OlderType = 'string' | 'number' | 'integer' | 'boolean' | 'date' | 'timestamp' | 'bytes' | 'list' | 'json';
@@ -65,6 +72,7 @@ export interface JobCode {
   taskTimeoutMs: number;
   /** Absent or null for uncompressed pairs. */
   partFormat?: PartFormat | null;
+  extraOutputs?: NamedFormat[];
   /** Whether this is the built-in job of task/reformat.ts, and not one of the bundle's. */
   reformats?: boolean;
   /** The `StagePlan`, as JSON. */
@@ -97,6 +105,14 @@ export interface ProtectedPath {
   what: string;
 }
 
+export interface Update {
+  /** `partitions` replaces those that the job writes. `upsert` is only for a database's table. */
+  mode: 'partitions' | 'append' | 'upsert';
+  /** An output takes each id only once. A command that repeats a killed one has that one's id. */
+  id: string;
+  upsertBy: string[];
+}
+
 export interface JobPlan {
   code: JobCode;
   inputs: TaggedFile[];
@@ -104,7 +120,12 @@ export interface JobPlan {
   /** The number of partitions of each shuffle. The job has one step more than it has shuffles. */
   partitions: number[];
   output: string;
+  /** Whether the output may exist. */
   overwrite: boolean;
+  /** Set if an output that exists is changed, and not replaced. */
+  update?: Update | null;
+  /** For an append or a job with extra outputs: a hash of its name, parameters and input files. */
+  runKey?: string;
   /** The job's code and input files, which the output must not replace. */
   protectedPaths: ProtectedPath[];
   maxAttempts: number;

@@ -29,6 +29,8 @@ const WARNINGS: Readonly<Record<string, (count: number) => string>> = {
     `wrote U+FFFD for half of a surrogate pair in ${count} ${count === 1 ? 'place' : 'places'}, as UTF-8 cannot hold one; slice text by code point`,
   [COUNTER.blankRows]: (count) =>
     `wrote a blank line for the null in ${cells(count)} of the only column; pandas skips such rows unless skip_blank_lines=False, and PyArrow unless ignore_empty_lines=False`,
+  [COUNTER.emptyFolderValues]: () =>
+    'wrote a partition for the empty string; Spark refuses an output that has one, so for Spark emit null in its place',
   [COUNTER.textWithLineEnds]: (count) =>
     `wrote line ends inside ${cells(count)}, so the text has more lines than records; csv and jsonl keep them apart`,
 };

@@ -16,8 +16,8 @@ function unlessAbsent(error: unknown): undefined {
 export const localStore: Store = {
   stat: (path) => stat(path).then((stats) => entryOf(path, stats), unlessAbsent),
 
-  async list(folder) {
-    const names = (await readdir(folder).catch(unlessAbsent)) ?? [];
+  async list(folder, prefix = '') {
+    const names = ((await readdir(folder).catch(unlessAbsent)) ?? []).filter((name) => name.startsWith(prefix));
     const entries = await Promise.all(names.map((name) => localStore.stat(join(folder, name))));
     return entries.filter((entry) => entry !== undefined);
   },
@@ -39,6 +39,13 @@ export const localStore: Store = {
   },
 
   move: rename,
+
+  async moveFile(from, to) {
+    await mkdir(dirname(to), { recursive: true });
+    await rename(from, to).catch(async (error) => {
+      if (systemCodeOf(error) !== 'ENOENT' || !(await localStore.stat(to))) throw error;
+    });
+  },
 
   remove: (path) => rm(path, { recursive: true, force: true, maxRetries: 5 }),
 };

@@ -25,7 +25,7 @@ export function ownerId(): string {
 }
 
 /** Whether an owner id belongs to a process that is running on this host. */
-function isAlive(mark: string): boolean {
+export function isAlive(mark: string): boolean {
   return mark.startsWith(`${hostId()}-`) && isRunning(Number(mark.split('-')[1]));
 }
 

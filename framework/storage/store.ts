@@ -40,6 +40,8 @@ export interface Store extends ReadableStore {
   commit(target: string, sources: ReadonlyMap<string, string>, via: string): Promise<void>;
   /** Moves a folder to a path that does not exist. A `_SUCCESS` is never beside only some of its files. */
   move(from: string, to: string): Promise<void>;
+  /** Moves a file over any that is there, and makes the folders above it. It may be repeated. */
+  moveFile(from: string, to: string): Promise<void>;
   /** Removes a file, or a folder with all that is in it or being written to it. It need not exist. */
   remove(path: string): Promise<void>;
 }

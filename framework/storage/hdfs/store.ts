@@ -126,6 +126,8 @@ export const hdfsStore: Store = {
     if (!(await change(from, 'PUT', rename))) throw new TroupeError('unavailable', `${from}: it is gone`);
   },
 
+  moveFile: (from, to) => hdfsStore.move(from, to),
+
   async remove(url) {
     await change(url, 'DELETE', { op: 'DELETE', recursive: 'true' });
   },

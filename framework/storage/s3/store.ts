@@ -147,6 +147,14 @@ export const s3Store: Store = {
     await deleteObjects(from, objects);
   },
 
+  async moveFile(from, to) {
+    const source = await statObject(from);
+    if (source === undefined && (await statObject(to))) return;
+    if (source === undefined) throw new TroupeError('unavailable', `${from}: it is gone`);
+    await copyObject(from, to, source.size);
+    await deleteObject(from);
+  },
+
   async remove(url) {
     await abortUploads(url);
     await deleteObjects(url, await objectsUnder(url));
