@@ -1,7 +1,7 @@
 // Guesses how to read a file when no job says, so that all of it can be shown.
 
 import { basename } from 'node:path';
-import type { FormatSpec, TableSpec } from '../api/specs.js';
+import type { ColumnType, FormatSpec, TableSpec } from '../api/specs.js';
 import { KIB } from '../base/limits.js';
 import { withoutFileScheme } from '../base/urls.js';
 import type { Column } from '../data/types/data-type.js';
@@ -18,6 +18,9 @@ const LINES: FormatSpec = { kind: 'lines', replaceInvalid: true };
 const JSON_LINES: FormatSpec = { kind: 'jsonLines', bigIntegers: 'string' };
 /** A JSON key and a tab, as in a job's output. */
 const PAIR = /^("(?:[^"\\]|\\.)*"|\[.*\]|-?\d[\d.e+-]*|true|false|null)\t(["[{\d-]|true|false|null)/;
+
+/** A folder's name is not JSON if it holds one of these. */
+const FOLDER_TYPES: Readonly<Record<string, ColumnType | undefined>> = { date: 'date?', timestamp: 'date?' };
 
 /** Visits the records of files of any format, and yields after each chunk of them. */
 export async function* scanAnyFiles(
@@ -36,7 +39,7 @@ export async function* scanAnyFiles(
 
 /** Goes by the file's extension, or else by its first line. The cells of a text table are read as strings. */
 async function detectFormat(file: InputFile, hints: DialectHints): Promise<FormatSpec> {
-  if (!file.member && (await isParquet(file))) return tableOf(await columnsIn(file, hints));
+  if (!file.member && (await isParquet(file))) return tableOf(await columnsIn(file, hints), hints);
   const name = basename(file.name).replace(COMPRESSED_EXTENSION, '').toLowerCase();
   if (/\.(json|jsonl|ndjson)$/.test(name)) return JSON_LINES;
   if (/\.(txt|log|md|xml)$/.test(name)) return LINES;
@@ -53,10 +56,13 @@ async function detectFormat(file: InputFile, hints: DialectHints): Promise<Forma
 }
 
 /** Values are shown as a `json` column gives them, so a decimal is a number. */
-function tableOf(columns: readonly Column[]): TableSpec {
+function tableOf(columns: readonly Column[], { partitionBy = [] }: DialectHints = {}): TableSpec {
+  const isInFolder = (column: string): boolean => partitionBy.some(({ name }) => name === column);
   const shown = columns.map(({ name, type }) => [
     name,
-    type.kind === 'string' || type.kind === 'time' ? 'string?' : 'json?',
+    type.kind === 'string' || type.kind === 'time'
+      ? 'string?'
+      : (isInFolder(name) && FOLDER_TYPES[type.kind]) || 'json?',
   ]);
   return { kind: 'table', columns: Object.fromEntries(shown), options: {}, conditions: [] };
 }

@@ -1,4 +1,5 @@
 // Finds the files that a user's paths name.
+
 import { existsSync, type Stats, statSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -12,6 +13,7 @@ import {
   summaryAt,
   UNFINISHED_COMMIT,
 } from '../commit/contents.js';
+import { MergeWatch } from '../commit/merge-watch.js';
 import { type Stamp, stampOf } from '../storage/file-stamp.js';
 import { isHidden } from './hidden-names.js';
 import { type Folders, TableGuard } from './table-formats.js';
@@ -30,6 +32,7 @@ export class FileSearch {
   /** The real paths of the files and folders visited so far. */
   private readonly seen = new Set<string>();
   private readonly tables: TableGuard;
+  private readonly merges = new MergeWatch();
   private readonly leftovers = new Set<string>();
   private readonly realFolders = new Map<string, string>();
   private readonly pathsByInode = new Map<string, string>();
@@ -51,6 +54,7 @@ export class FileSearch {
     else if (DESCRIPTOR_PATH.test(path)) await this.visit(await realpath(path).catch(() => path), 'named');
     else if (await stat(path).catch(() => undefined)) await this.visit(resolve(path), 'named');
     else for (const match of await this.expand(path)) await this.visit(match, 'found');
+    await this.merges.requireNone();
 
     const inOutputs = this.outputs.reduce((sum, { files }) => sum + files, 0);
     if (inOutputs === 0 || (this.readsOutputs && inOutputs === this.files.size - before)) return;
@@ -76,6 +80,7 @@ export class FileSearch {
     const tree = localTree((folder, code) => leftOut(folder, `it cannot be read (${code})`));
     const list = async (folder: string, prefix = ''): Promise<string[]> => {
       const names = await tree.list(folder);
+      this.merges.saw(resolve(folder), names);
       for (const output of movedAsideIn(folder, names))
         if (basename(output).startsWith(prefix)) leftOut(output, UNFINISHED_COMMIT);
       return names;
@@ -99,6 +104,7 @@ export class FileSearch {
     if ((how !== 'named' && (await this.isLeftover(path))) || !this.isFirstVisit(await realpath(path))) return;
 
     const names = await readdir(path).catch(unreadable(path));
+    this.merges.saw(path, names);
     for (const output of movedAsideIn(path, names)) throw new TroupeError('data', `${output}: ${UNFINISHED_COMMIT}`);
     const summary = names.includes(SUCCESS_FILE) ? await summaryAt(path) : undefined;
     const before = this.files.size;
@@ -114,6 +120,7 @@ export class FileSearch {
     const folder = dirname(path);
     const realFolder = this.realFolders.get(folder) ?? (await realpath(folder));
     this.realFolders.set(folder, realFolder);
+    this.merges.saw(realFolder);
     await this.tables.check(LOCAL_FOLDERS, realFolder, isNamed);
     if (!this.isFirstVisit(join(realFolder, basename(path)))) return;
     this.files.set(path, { path, ...stampOf(stats) });

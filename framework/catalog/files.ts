@@ -35,10 +35,12 @@ export async function findFiles(
   const hintsFor = hintsByFile(options);
   const eachFile = async <T>(look: (file: InputFile, hints: DialectHints) => Promise<T>): Promise<T[]> => {
     const results = await mapConcurrently(files, parallelFor(paths), async (file) =>
-      look(file, format.kind === 'table' ? await hintsFor(file) : options).catch(async (error) => {
-        if (format.kind === 'table' && (await isEmptyPart(file).catch(() => false))) return undefined;
-        return unreadable(file.name)(withZipHint(error, file, files));
-      }),
+      look(file, format.kind === 'table' || format.kind === 'jsonLines' ? await hintsFor(file) : options).catch(
+        async (error) => {
+          if (format.kind === 'table' && (await isEmptyPart(file).catch(() => false))) return undefined;
+          return unreadable(file.name)(withZipHint(error, file, files));
+        },
+      ),
     );
     return results.filter((result) => result !== undefined);
   };

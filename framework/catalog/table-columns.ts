@@ -31,7 +31,13 @@ export async function columnsIn(file: InputFile, hints: DialectHints): Promise<C
     : (await headerNamesOf(file, hints)).map((name) => ({ name, type: TEXT }));
   const fromFolders = own.length === 0 ? [] : [...foldersIn(file.name).keys()];
   const added = fromFolders.filter((column) => own.every(({ name }) => name !== column));
-  return [...own, ...added.map((name) => ({ name, type: TEXT }))];
+  const typeOf = (column: string): DataType => {
+    const type = hints.partitionBy?.find(({ name }) => name === column)?.type ?? TEXT;
+    // This is how a column of Parquet gives it.
+    if (type.kind === 'int64') return { kind: 'integer', bits: 64, nullable: true };
+    return type.kind === 'null' || type.kind === 'json' ? TEXT : { ...type, nullable: true };
+  };
+  return [...own, ...added.map((name) => ({ name, type: typeOf(name) }))];
 }
 
 /** Its first pair would pass for a header. */

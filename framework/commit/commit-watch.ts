@@ -1,11 +1,13 @@
 // On S3 an output's files appear and vanish one by one, so a search that overlaps a commit can miss records. A search
 // is therefore followed by a look for unfinished commits, and then by a second listing: a commit that overlapped it is
 // either still marked, or has changed what was listed.
+
 import { mapConcurrently } from '../base/concurrently.js';
-import { TroupeError } from '../base/errors.js';
+import { isTroupeError, TroupeError } from '../base/errors.js';
 import { nameOf, parentOf, splitUrl } from '../base/urls.js';
 import type { Entry, ReadableStore } from '../storage/store.js';
-import { JOB_OUTPUT_FILE, SUCCESS_FILE, UNFINISHED_COMMIT } from './contents.js';
+import { JOB_OUTPUT_FILE, MERGING_FILE, SUCCESS_FILE, UNFINISHED_COMMIT } from './contents.js';
+import { possibleOutputsOf } from './layout.js';
 import { PART_NAME } from './part-names.js';
 import { outputsInProgress, unfinishedCommitTo } from './staged-names.js';
 
@@ -73,21 +75,30 @@ class CommitWatch implements ReadableStore {
         .filter(({ entries }) => entries.some(({ name }) => name === SUCCESS_FILE))
         .map(({ folder }) => folder),
     );
-    const answers = new Map<string, Promise<boolean>>();
-    const isCommitting = (folder: string): Promise<boolean> => {
-      if (!answers.has(folder)) answers.set(folder, unfinishedCommitTo(this.store, folder));
-      return answers.get(folder) as Promise<boolean>;
-    };
+    const isFinished = once(async (folder) =>
+      listed.has(folder) ? finished.has(folder) : Boolean(await this.store.stat(`${folder}/${SUCCESS_FILE}`)),
+    );
+    const isMerging = once(async (folder) =>
+      Boolean(await this.store.stat(`${folder}/${MERGING_FILE}`).catch(unlessRefused)),
+    );
+    const isCommitting = once((folder) => unfinishedCommitTo(this.store, folder));
     // The first folder may hold the user's own files, which a commit is moving away.
     const doubtful = [...this.watched(), ...[...listed].slice(0, 1)].filter(
       (folder) => !finished.has(folder) && (listed.has(folder) || this.outputs.has(folder)),
     );
     await mapConcurrently(new Set(doubtful), PARALLEL_REQUESTS, async (folder) => {
-      // A named output is committed with the pipeline's folder round it.
-      for (const output of [folder, parentOf(folder)]) {
+      const outputs = possibleOutputsOf(folder).reverse();
+      const [outermost] = outputs;
+      if (outputs.length > 1 && (await isFinished(outermost))) return;
+      // A named output is committed with the pipeline's folder round it, and an extra output with its main one.
+      const around = nameOf(outermost).startsWith('_')
+        ? [parentOf(outermost), parentOf(parentOf(outermost))]
+        : [parentOf(outermost)];
+      for (const output of [...outputs, ...around]) {
         if (splitUrl(output).path === '/') return;
-        if (!(await isCommitting(output)) || (await this.store.stat(`${folder}/${SUCCESS_FILE}`))) continue;
-        throw new TroupeError('data', `${output}: ${UNFINISHED_COMMIT}`);
+        const isUnfinished = (await isCommitting(output)) || (await isMerging(output));
+        if (isUnfinished && !(await this.store.stat(`${folder}/${SUCCESS_FILE}`)))
+          throw new TroupeError('data', `${output}: ${UNFINISHED_COMMIT}`);
       }
     });
   }
@@ -105,7 +116,7 @@ class CommitWatch implements ReadableStore {
 
   /** The outputs and the folders that hold them. */
   private watched(): Set<string> {
-    return new Set([...this.outputs].flatMap((folder) => [folder, parentOf(folder)]));
+    return new Set([...this.outputs].flatMap(possibleOutputsOf).flatMap((folder) => [folder, parentOf(folder)]));
   }
 
   /** Also lists an output that a commit has moved aside, so that a search does not pass over it. */
@@ -121,6 +132,19 @@ class CommitWatch implements ReadableStore {
     }
     return entries;
   }
+}
+
+function once(ask: (folder: string) => Promise<boolean>): (folder: string) => Promise<boolean> {
+  const answers = new Map<string, Promise<boolean>>();
+  return (folder) => {
+    if (!answers.has(folder)) answers.set(folder, ask(folder));
+    return answers.get(folder) as Promise<boolean>;
+  };
+}
+
+/** A user may have the right to read an input, and nothing above it. */
+function unlessRefused(error: unknown): undefined {
+  if (!isTroupeError(error) || error.code !== 'usage') throw error;
 }
 
 /** What a commit changes in a listing. Other files may come and go. */

@@ -3,7 +3,10 @@
 import type { FormatSpec, TableSpec } from '../api/specs.js';
 import { columnNamesOf, columnsOf, hasWhere } from '../api/specs.js';
 import { ByteReader } from '../data/codec/byte-reader.js';
+import { setProperty } from '../data/codec/value-rules.js';
+import { type Column, isNumeric } from '../data/types/data-type.js';
 import type { Dialect, InputFile } from '../plan/input-file.js';
+import { type CellDecoder, TextCell } from './cells/cells.js';
 import { columnDecoder } from './cells/column-types.js';
 import type { Condition, SideKeys } from './conditions.js';
 import { type Where, whereOf, withoutSideConditions } from './conditions.js';
@@ -12,7 +15,19 @@ import { noAnomalies, startReading } from './read-state.js';
 import { NULL_MARK } from './text/row-filter.js';
 
 /** What Hive, Spark and PyArrow write for null. */
-const NULL_FOLDER = '__HIVE_DEFAULT_PARTITION__';
+export const NULL_FOLDER = '__HIVE_DEFAULT_PARTITION__';
+
+/** Such text gets one more backslash in `Dialect.folderCells`, to keep it apart from null. */
+const LIKE_NULL_MARK = /^\\+N$/;
+
+function textOfFolderCell(cell: string): string | null {
+  return cell === NULL_MARK ? null : LIKE_NULL_MARK.test(cell) ? cell.slice(1) : cell;
+}
+
+function readerOfFolderCell(cell: string): ByteReader {
+  const text = textOfFolderCell(cell);
+  return text === null ? new ByteReader(Buffer.from(NULL_MARK)) : new TextCell(Buffer.from(text));
+}
 
 function unescaped(text: string): string {
   return text.replace(/(%[0-9a-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
@@ -23,7 +38,7 @@ export function foldersIn(path: string): Map<string, string> {
   const folders = new Map<string, string>();
   if (!path.includes('=')) return folders;
   for (const [, name, value] of path.matchAll(/([^/=]+)=([^/]*)(?=\/)/g))
-    folders.set(unescaped(name), value === NULL_FOLDER ? NULL_MARK : unescaped(value));
+    folders.set(unescaped(name), value === NULL_FOLDER ? NULL_MARK : unescaped(value).replace(LIKE_NULL_MARK, '\\$&'));
   return folders;
 }
 
@@ -44,6 +59,28 @@ export function folderCellsOf(
   );
 }
 
+/** For a part of our own JSON Lines, the JSON of each member that its lines leave out. */
+export function folderJsonOf(path: string, partitionBy: readonly Column[]): Record<string, string> {
+  const folders = foldersIn(path);
+  return Object.fromEntries(
+    partitionBy.map(({ name, type }) => {
+      const text = textOfFolderCell(folders.get(name) ?? NULL_MARK);
+      return [name, text !== null && (isNumeric(type) || type.kind === 'boolean') ? text : JSON.stringify(text)];
+    }),
+  );
+}
+
+/** Adds the members that `folderJsonOf` has given to each object that `decode` makes. */
+export function withFolderMembers(decode: CellDecoder, { folderCells = {} }: Dialect): CellDecoder {
+  const members = Object.entries(folderCells).map(([name, json]) => [name, JSON.parse(json)] as const);
+  if (members.length === 0) return decode;
+  return (chunk, start, end) => {
+    const record = decode(chunk, start, end) as Record<string, unknown>;
+    for (const [name, value] of members) setProperty(record, name, value);
+    return record;
+  };
+}
+
 /** The index of each column among a file's own `names`. It is `ABSENT` for one that a folder gives. */
 export function ownIndexesOf(
   table: TableSpec,
@@ -56,8 +93,8 @@ export function ownIndexesOf(
 
 /** For each column, the cell that all rows have if its index is `ABSENT`. */
 export function constantCellsOf(table: TableSpec, { folderCells = {} }: Dialect): ByteReader[] {
-  return columnNamesOf(table).map(
-    (column) => new ByteReader(Buffer.from(Object.hasOwn(folderCells, column) ? folderCells[column] : '')),
+  return columnNamesOf(table).map((column) =>
+    Object.hasOwn(folderCells, column) ? readerOfFolderCell(folderCells[column]) : new ByteReader(Buffer.alloc(0)),
   );
 }
 
@@ -74,7 +111,7 @@ export function isExcluded({ dialect }: InputFile, format: FormatSpec, sides?: S
     const get = (): unknown => {
       readsOthers ||= !Object.hasOwn(cells, name);
       if (readsOthers) throw NOT_IN_FOLDER;
-      const cell = new ByteReader(Buffer.from(cells[name]));
+      const cell = readerOfFolderCell(cells[name]);
       startReading(dialect, noAnomalies());
       return columnDecoder(name, type)(cell, 0, cell.bytes.length);
     };
@@ -91,7 +128,7 @@ export function isExcluded({ dialect }: InputFile, format: FormatSpec, sides?: S
   };
   const { conditions } = whereOf(sides ? table : withoutSideConditions(table), sides ?? new Map());
   const cellFor = ({ name, texts }: Condition): unknown =>
-    texts && Object.hasOwn(cells, name) ? (cells[name] === NULL_MARK ? null : cells[name]) : row[name];
+    texts && Object.hasOwn(cells, name) ? textOfFolderCell(cells[name]) : row[name];
   return (
     conditions.some((condition) => drops(() => condition.passes(cellFor(condition)))) ||
     (format.tests ?? []).some((test) => drops(() => test(row)))

@@ -8,6 +8,7 @@ import { PART_NAME } from '../commit/part-names.js';
 import { DEFAULT_DIALECT, type Dialect, type InputFile, isTranscoded } from '../plan/input-file.js';
 import { readRange } from '../storage/bytes.js';
 import { compressionOf, SIGNATURE_BYTES } from './archive/compressed.js';
+import { folderJsonOf } from './folder-columns.js';
 import type { DialectHints } from './read-options.js';
 import { isBinary, knownFormatOf, PARQUET, SAMPLE_BYTES } from './refused-formats.js';
 import { HEAD_BYTES, inspectTable } from './text/detect/inspect-table.js';
@@ -64,6 +65,8 @@ export async function inspect(
     isJsonArray(file.name, head.toString('latin1', file.dataStart), head.length < HEAD_BYTES)
   )
     return { ...file, dialect: { ...dialect, jsonArray: true } };
+  if (format.kind === 'jsonLines' && options.partitionBy)
+    return { ...file, dialect: { ...dialect, folderCells: folderJsonOf(file.name, options.partitionBy) } };
   return format.kind === 'table' ? inspectTable(file, head, format, options) : file;
 }
 

@@ -1,3 +1,4 @@
+import type { Column } from '../data/types/data-type.js';
 import type { DateOrder, Dialect } from '../plan/input-file.js';
 
 /** Settings that cannot always be detected from a file. The command-line flags have the same names. */
@@ -27,6 +28,8 @@ export interface DialectHints {
   readonly names?: Readonly<Record<string, string>>;
   /** Set for a part of Troupe's own output. */
   readonly own?: { readonly delimiter: string; readonly quotesText: boolean };
+  /** Set for a part of Troupe's own output that is partitioned, unless its cells are text. */
+  readonly partitionBy?: readonly Column[];
 }
 
 export function hintsOf({ encoding, decimal, dates, quotes, column }: ReadOptions = {}): DialectHints {

@@ -2,7 +2,7 @@
 
 import { isUtf8 } from 'node:buffer';
 import { TroupeError } from '../../base/errors.js';
-import type { ByteReader } from '../../data/codec/byte-reader.js';
+import { ByteReader } from '../../data/codec/byte-reader.js';
 import { ByteWriter } from '../../data/codec/byte-writer.js';
 import { longText, mediumText, shortText } from '../../data/codec/text.js';
 import { reading } from '../read-state.js';
@@ -27,9 +27,12 @@ function checkedText(bytes: Buffer, start: number, end: number): string {
 
 const unquoted = new ByteWriter();
 
-/** Whether the cell that a decoder was given is in quotes that make it text, whatever it holds. */
-export function isQuotedText({ bytes }: ByteReader): boolean {
-  return reading.dialect.quotesText === true && bytes === unquoted.bytes;
+/** A cell that is no null mark, even if it is empty or `\N`. */
+export class TextCell extends ByteReader {}
+
+/** Whether the cell that a decoder was given is text, whatever it holds. Quotes may make it so. */
+export function isQuotedText(cell: ByteReader): boolean {
+  return cell instanceof TextCell || (reading.dialect.quotesText === true && cell.bytes === unquoted.bytes);
 }
 
 /** Decodes a cell after removing the surrounding quotes and spaces that the file's dialect allows. */

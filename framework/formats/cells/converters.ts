@@ -47,6 +47,10 @@ function textOf(value: unknown): string {
   return typeof value === 'object' ? showJson(value) : String(value);
 }
 
+function isUnsafeInteger(text: string): boolean {
+  return /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text));
+}
+
 function rounded(digits: string): number {
   const value = Number(digits);
   if (significantDigits(String(value)) !== significantDigits(digits)) reading.anomalies.roundedCells++;
@@ -83,7 +87,8 @@ export function converter(column: string, type: DataType, stored: DataType): Con
     case 'integer':
       return (value) => {
         if (Number.isSafeInteger(value) || (type.bits === 64 && isExact)) return value;
-        if (typeof value === 'string') return parseNumber(numeric, value);
+        if (typeof value === 'string')
+          return type.bits === 64 && isUnsafeInteger(value) ? value : parseNumber(numeric, value);
         // pandas stores integers with gaps as floats, with NaN in the gaps.
         if (Number.isNaN(value)) return null;
         return Number.isInteger(value) ? parseNumber(numeric, String(value)) : misfit(column, value, 'a whole number');

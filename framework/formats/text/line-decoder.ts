@@ -12,7 +12,7 @@ import { columnDecoder } from '../cells/column-types.js';
 import { outputJson, plainJson } from '../cells/json-cells.js';
 import type { RecordFilter, SideKeys } from '../conditions.js';
 import { whereOf } from '../conditions.js';
-import { constantCellsOf, ownIndexesOf, rowConditionsOf } from '../folder-columns.js';
+import { constantCellsOf, ownIndexesOf, rowConditionsOf, withFolderMembers } from '../folder-columns.js';
 import { ABSENT, cellsOf, tableFor } from '../header.js';
 import { reading } from '../read-state.js';
 import { noRecord } from '../record-site.js';
@@ -46,7 +46,7 @@ export function lineDecoder(format: FormatSpec, header: string, dialect: Dialect
     case 'lines':
       return new WholeLines(format.replaceInvalid ? decodeText : strictText, 'text', passes);
     case 'jsonLines':
-      return new WholeLines(plainJson(format.bigIntegers === 'string'), 'values', passes);
+      return new WholeLines(withFolderMembers(plainJson(format.bigIntegers === 'string'), dialect), 'values', passes);
     case 'xml':
       return new WholeLines(elementIn, 'values', passes);
     case 'records': {
