@@ -67,7 +67,7 @@ class RowsOfRecords implements RecordWriter {
 export async function emptyPart(format?: PartFormat | null): Promise<Buffer> {
   if (!format) return Buffer.alloc(0);
   const blocks: Buffer[] = [];
-  const open = await loadRecordWriter(format);
+  const open = await loadRecordWriter({ ...format, partitionBy: [] });
   open((bytes) => blocks.push(Buffer.from(bytes)), noAlterations()).end();
   return Buffer.concat(blocks);
 }

@@ -3,6 +3,7 @@
 import { requireDistinct } from '../../api/output.js';
 import { describe } from '../../base/describe.js';
 import { TroupeError } from '../../base/errors.js';
+import { conflictWith } from '../../commit/layout.js';
 import type { Cell } from '../../data/types/cell.js';
 import type { Column, DataType } from '../../data/types/data-type.js';
 import { NULL } from '../../data/types/data-type.js';
@@ -107,7 +108,7 @@ export class ColumnInference {
   /** The key's columns, then the others in the order in which they were first seen. A closed schema keeps its order. */
   columns(): Column[] {
     const { format } = this;
-    const { declared, isClosed, like, expected } = this.schema;
+    const { declared, isClosed, like, expected, existing } = this.schema;
     const seen = [...this.observed.values()];
     const keyNames = format.namesKey ? format.keyColumns : seen.filter(({ ofKey }) => ofKey).map(({ name }) => name);
     const hasKey = format.namesKey || keyNames.length > 0 || declared.some(({ name }) => isKeyColumn(format, name));
@@ -116,18 +117,22 @@ export class ColumnInference {
     const valueNames = [...seen.filter(({ ofKey }) => !ofKey), ...likely, ...declared].map(({ name }) => name);
     if (valueNames.length === 0 && (this.values.kind !== OBJECT || (hasKey && keyNames.length === 0)))
       valueNames.push(format.valueColumn || VALUE_COLUMN);
-    const names = [...new Set([...(hasKey ? keyNames : [KEY_COLUMN]), ...valueNames])];
+    const own = [...new Set([...(hasKey ? keyNames : [KEY_COLUMN]), ...valueNames])];
+    const names = existing?.columns.map(({ name }) => name) ?? own;
     const typed = [...likely, ...seen.filter(({ type }) => type.kind !== 'null'), ...like, ...declared];
     const types = new Map(typed.map(({ name, type }) => [name, type]));
     const all = names.map((name) => ({ name, type: types.get(name) ?? NULL }));
     requireDistinct(names);
-    if (!isClosed) return all;
+    if (!isClosed || existing) return all;
     return [...all.filter(({ name }) => declared.every((own) => own.name !== name)), ...declared];
   }
 
   private columnOf(name: string, ofKey: boolean, type: DataType | undefined): ObservedColumn {
     const known = this.observed.get(name);
     if (known) return known;
+    const { existing } = this.schema;
+    if (existing?.columns.every((column) => column.name !== name))
+      throw conflictWith(existing.output, `has no column "${name}"`);
     const index = this.observed.size;
     if (type === undefined && index >= MAX_INFERRED_COLUMNS + this.schema.declared.length) {
       throw new TroupeError(

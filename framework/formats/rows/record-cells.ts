@@ -148,7 +148,10 @@ export class RecordCells {
   private explain({ name, type }: CellMaker, { message }: Misfit): TypeError {
     const isDeclared = this.schema.declared.some((column) => column.name === name);
     const shown = `'${typeName(type as DataType)}'`;
-    const source = isDeclared ? `is declared ${shown}` : `is ${shown} in the input`;
+    const { existing } = this.schema;
+    const isExisting = existing?.columns.some((column) => column.name === name && column.type.kind !== 'null');
+    const origin = isExisting ? `the output ${existing?.output}` : 'the input';
+    const source = isDeclared ? `is declared ${shown}` : `is ${shown} in ${origin}`;
     return new TypeError(`the column "${name}" ${source}, but the record has ${message}`);
   }
 }

@@ -14,6 +14,12 @@ import { jsonOf, LineWriter } from './lines.js';
 
 /** Writes each record's own cells. If columns are declared, it writes those, after the key's that are not among them. */
 abstract class LooseRowWriter extends LineWriter implements RecordWriter {
+  /** The last record's cells of the partition columns, which its line leaves out. */
+  readonly partitionCells: Cell[];
+  /** The partition columns that some record has had. */
+  readonly seenPartitionColumns: string[] = [];
+  private readonly partitionBy: readonly string[];
+  private written = 0;
   private readonly record: RecordCells;
   private readonly rows: RowBuilder;
 
@@ -23,12 +29,16 @@ abstract class LooseRowWriter extends LineWriter implements RecordWriter {
     protected readonly altered: Alterations,
   ) {
     super(file);
+    this.partitionBy = format.partitionBy ?? [];
+    this.partitionCells = this.partitionBy.map(() => null);
     this.record = new RecordCells(format);
     this.rows = new RowBuilder(this.record, this.record.schema.declared, true);
   }
 
   add(key: Key, value: unknown): void {
     this.startLine();
+    this.written = 0;
+    if (this.partitionBy.length > 0) this.partitionCells.fill(null);
     this.writeRecord(key, value);
     this.endLine();
   }
@@ -44,14 +54,22 @@ abstract class LooseRowWriter extends LineWriter implements RecordWriter {
     if (!schema.isClosed) {
       record.read(key, value);
       const end = skipsNull && record.valueKind === 'null' ? record.keyCount : record.count;
-      for (let at = 0; at < end; at++) this.writeCell(makers[at].name, cells[at], at === 0);
+      for (let at = 0; at < end; at++) this.addCell(makers[at].name, cells[at]);
       return;
     }
     const row = this.rows.rowOf(key, value);
-    let written = 0;
     for (let at = 0; this.rows.hasOtherKey && at < record.keyCount; at++)
-      if (!makers[at].type) this.writeCell(makers[at].name, cells[at], written++ === 0);
-    for (let at = 0; at < row.length; at++) this.writeCell(schema.declared[at].name, row[at], written++ === 0);
+      if (!makers[at].type) this.addCell(makers[at].name, cells[at]);
+    for (let at = 0; at < row.length; at++) this.addCell(schema.declared[at].name, row[at]);
+  }
+
+  private addCell(name: string, cell: Cell): void {
+    const at = this.partitionBy.length === 0 ? -1 : this.partitionBy.indexOf(name);
+    if (at === -1) this.writeCell(name, cell, this.written++ === 0);
+    else {
+      this.partitionCells[at] = cell;
+      if (!this.seenPartitionColumns.includes(name)) this.seenPartitionColumns.push(name);
+    }
   }
 }
 

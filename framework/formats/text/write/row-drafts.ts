@@ -10,7 +10,7 @@ import type { DraftWriter } from '../../rows/writer.js';
 
 const DRAFT_BYTES = 64 * KIB;
 
-interface Draft {
+export interface Draft {
   readonly names: readonly string[];
   readonly rows: Uint8Array;
 }
