@@ -1,13 +1,15 @@
 // A task's own transfers from and to URLs. Its code reads and writes synchronously, so it works on local copies.
 
 import { createHash, randomUUID } from 'node:crypto';
-import { createWriteStream, existsSync } from 'node:fs';
+import { createWriteStream, existsSync, statSync } from 'node:fs';
 import { link, mkdir, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { mapConcurrently } from '../base/concurrently.js';
 import { systemCodeOf } from '../base/errors.js';
 import { KIB, MAX_RECORD_BYTES } from '../base/limits.js';
 import { isUrl, nameOf } from '../base/urls.js';
+import { fileInAttempt, filesOfAttempt } from '../commit/attempt-files.js';
 import { NEWLINE } from '../data/codec/ascii.js';
 import { readerOf, recordsWithin } from '../formats/text/record-start.js';
 import type { TaskHost } from '../functions/host.js';
@@ -22,6 +24,9 @@ import type { LocalTask } from './protocol.js';
 
 /** How far past a split's end the first request reads, to get the rest of its last line. */
 const OVERHANG_BYTES = 64 * KIB;
+/** A part may be held in memory while it is sent, so only small ones are sent side by side. */
+const SMALL_PART_BYTES = 512 * KIB;
+const PARALLEL_UPLOADS = 16;
 
 /** Calls `run` with local files in place of a task's URLs, and uploads its part if `run` says that it succeeded. */
 export async function withLocalCopies<T extends { ok: boolean }>(
@@ -64,12 +69,22 @@ export async function withLocalCopies<T extends { ok: boolean }>(
       outputFile: isUrl(outputFile) ? output : outputFile,
     };
     const outcome = await run({ ...task, assignment: local, inputOffset });
-    if (outcome.ok && isUrl(outputFile)) await (await storeOf(outputFile)).write(outputFile, { file: output });
+    if (outcome.ok && isUrl(outputFile)) await upload(output, outputFile);
     return outcome;
   } finally {
     if (fetchesSplit) await rm(input, { recursive: true, force: true });
-    if (isUrl(outputFile)) await rm(output, { force: true });
+    if (isUrl(outputFile)) await rm(output, { recursive: true, force: true });
   }
+}
+
+async function upload(attempt: string, url: string): Promise<void> {
+  const store = await storeOf(url);
+  const files = await filesOfAttempt(attempt);
+  const send = ({ name, path }: (typeof files)[number]): Promise<void> =>
+    store.write(fileInAttempt(url, name), { file: path });
+  const isSmall = ({ path }: (typeof files)[number]): boolean => statSync(path).size < SMALL_PART_BYTES;
+  await mapConcurrently(files.filter(isSmall), PARALLEL_UPLOADS, send);
+  for (const file of files) if (!isSmall(file)) await send(file);
 }
 
 async function textOf({ input: { file }, start, end }: Split): ReturnType<typeof recordsWithin> {

@@ -23,8 +23,8 @@ export interface Remote {
    * Downloads part of a job's file from the master: from `start` to the end of the line that contains byte `end - 1`.
    */
   file(jobId: string, file: InputFile, start: number, end: number, signal: AbortSignal): AsyncIterable<Buffer>;
-  /** Uploads a last-step attempt's part file to the master. */
-  sendPart(assignment: Assignment, path: string, signal: AbortSignal): Promise<void>;
+  /** Uploads the file or folder that an attempt of the last step has written to the master. */
+  sendParts(assignment: Assignment, path: string, signal: AbortSignal): Promise<void>;
 }
 
 export class FetchError extends Error {

@@ -222,7 +222,7 @@ export class Worker {
       return { type: 'failed', attempt, failure: { ...outcome.failure, worker } };
     }
     if (local.assignment.outputFile !== outputFile)
-      await remote?.sendPart(assignment, local.assignment.outputFile, signal);
+      await remote?.sendParts(assignment, local.assignment.outputFile, signal);
     job.outputs.add(attempt, outcome.spills);
     const counters = {
       ...outcome.counters,

@@ -1,8 +1,10 @@
+import { existsSync, mkdirSync } from 'node:fs';
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { TroupeError } from '../../framework/base/errors.js';
 import { MAX_RECORD_BYTES } from '../../framework/base/limits.js';
-import { isUrl } from '../../framework/base/urls.js';
+import { isUrl, nameOf } from '../../framework/base/urls.js';
+import { fileInAttempt } from '../../framework/commit/attempt-files.js';
 import { JOB_OUTPUT_FILE } from '../../framework/commit/contents.js';
 import { PART_NAME } from '../../framework/commit/part-names.js';
 import { successOf } from '../../framework/commit/staged-output.js';
@@ -10,6 +12,8 @@ import type { InputFile } from '../../framework/plan/input-file.js';
 import { filesOfPlan, type JobPlan } from '../../framework/plan/plan.js';
 import type { Coordinator } from '../../framework/scheduler/coordinator.js';
 import { requireUnchanged, stampOf } from '../../framework/storage/file-stamp.js';
+import { localStore } from '../../framework/storage/local.js';
+import { filesUnder } from '../../framework/storage/store.js';
 import type { FilesHandlers } from '../../proto/generated/troupe/Files.js';
 import { chunksOf, streamHandler, unaryHandler, uploadHandler } from '../rpc/calls.js';
 import type { BundleStore } from '../state/bundle-store.js';
@@ -43,7 +47,8 @@ export function fileService(parts: {
           `the master no longer has the output of the job ${jobId}: it was collected, moved or replaced, or it expired`,
         );
       }
-      for (const name of (await readdir(record.target)).filter((file) => JOB_OUTPUT_FILE.test(file))) {
+      for (const name of (await filesUnder(localStore, record.target)).keys()) {
+        if (!JOB_OUTPUT_FILE.test(nameOf(name))) continue;
         if (withoutParts && PART_NAME.test(name)) continue;
         yield { name };
         for await (const data of chunksOf(join(record.target, name))) yield { data };
@@ -75,10 +80,11 @@ export function fileService(parts: {
       for await (const data of throughLineEnd(file.path, start, end)) yield { data };
       requireSame();
     }),
-    PutPart: uploadHandler(({ jobId, attempt }) => {
+    PutPart: uploadHandler(({ jobId, attempt, name }) => {
       const path = coordinator.outputFileOf(jobId, attempt);
       if (path === undefined) throw new TroupeError('usage', `the attempt ${attempt} is not running`);
-      return path;
+      if (name !== '' && !existsSync(path)) mkdirSync(path);
+      return fileInAttempt(path, name);
     }),
   };
 }

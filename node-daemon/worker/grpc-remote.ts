@@ -1,4 +1,6 @@
 import type { ClientReadableStream } from '@grpc/grpc-js';
+import { mapConcurrently } from '../../framework/base/concurrently.js';
+import { filesOfAttempt } from '../../framework/commit/attempt-files.js';
 import type { Assignment, ListedOutput } from '../../framework/plan/attempt.js';
 import type { InputFile } from '../../framework/plan/input-file.js';
 import type { Remote } from '../../framework/worker/remote.js';
@@ -15,6 +17,7 @@ import { isTransient, masterError } from '../rpc/status.js';
  * the master, they are aborted sooner anyway.
  */
 const MASTER_TIMEOUT_MS = 120_000;
+const PARALLEL_UPLOADS = 4;
 
 /** A worker's data transfers over gRPC, with the other workers and with the master. */
 export class GrpcRemote implements Remote {
@@ -56,13 +59,10 @@ export class GrpcRemote implements Remote {
     }
   }
 
-  sendPart({ jobId, attempt }: Assignment, path: string, signal: AbortSignal): Promise<void> {
+  async sendParts({ jobId, attempt }: Assignment, local: string, signal: AbortSignal): Promise<void> {
     const streamOptions = { signal, timeoutMs: MASTER_TIMEOUT_MS };
-    return upload(
-      (done) => this.master.to(services.Files).PutPart(done),
-      { jobId, attempt },
-      path,
-      streamOptions,
+    await mapConcurrently(await filesOfAttempt(local), PARALLEL_UPLOADS, ({ name, path }) =>
+      upload((done) => this.master.to(services.Files).PutPart(done), { jobId, attempt, name }, path, streamOptions),
     ).catch((error) => this.masterFailed(error));
   }
 

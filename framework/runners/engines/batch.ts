@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { syncPath } from '../../base/atomic-write.js';
 import { MIB } from '../../base/limits.js';
 import { isUrl } from '../../base/urls.js';
+import { syncAttempt } from '../../commit/attempt-files.js';
 import { attemptPathOf } from '../../commit/staged-output.js';
 import type { LocalPiece, TaskHost } from '../../functions/host.js';
 import type { Assignment } from '../../plan/attempt.js';
@@ -163,7 +163,7 @@ export class Batch {
     });
     if (this.shuffle) this.shuffle.sendRuns(host, outcome.spills, id);
     else if (part !== inPlace) for await (const line of partLines(attempt, part)) pipes.write(line);
-    else if (!isUrl(part)) await syncPath(part);
+    else if (!isUrl(part)) await syncAttempt(part);
     host.close();
     this.outputDigest.add(`${id.index} ${id.piece} ${outcome.digest}`);
     const counters = { ...outcome.counters, [COUNTER.spilledBytes]: host.spilledBytes };
