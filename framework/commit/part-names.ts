@@ -36,3 +36,10 @@ export function partName(index: number, count: number, partFormat?: PartFormat |
 export function becomesPart(counters: Readonly<Counters>, partFormat?: PartFormat | null): boolean {
   return !partFormat || partFormat.format === 'pairs' || counters[COUNTER.outputRecords] > 0;
 }
+
+/** The path of a part with another number, which `change` gives for its own. */
+export function renumbered(path: string, change: (number: number) => number): string {
+  return path.replace(/(?<=part-)\d+(?=[^/]*$)/, (digits) =>
+    String(change(Number(digits))).padStart(digits.length, '0'),
+  );
+}
