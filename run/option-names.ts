@@ -4,7 +4,7 @@ import { processOwner } from '../framework/functions/event-loop.js';
 import { JOB_OPTIONS, PARSERS, RUNNER_OPTIONS } from './options.js';
 
 const OPTIONS = new Set([...JOB_OPTIONS, ...RUNNER_OPTIONS]);
-const SWITCHES = ['overwrite', 'shipNode'];
+const SWITCHES = ['overwrite', 'overwriteAll', 'append', 'shipNode'];
 /** Text in quotes and indented lines show the user's data and code. The groups are a flag and the word after it. */
 const QUOTATION_OR_FLAG = /"(?:[^"\\\n]|\\.)*"|^ .*|(?<=^| )--([a-z]+(?:-[a-z]+)*)(?![\w/=-])(?: ([\w=]+))?/gm;
 

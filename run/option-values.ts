@@ -43,3 +43,8 @@ export function seconds(text: string): number {
   if (Number(text) >= 0.5 && Number(text) <= 1e6) return Math.round(Number(text) * 1000);
   throw new InvalidArgumentError('It must be a number of seconds, from 0.5.');
 }
+
+/** Parses names between commas. The flag may also be repeated. */
+export function columnList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').filter((name) => name !== '')];
+}

@@ -1,15 +1,23 @@
 // Checks options by the same rules as the command's flags, and turns them into the driver's terms.
+
 import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError } from 'commander';
 import { UNTAGGED } from '../framework/api/definition.js';
 import { checkNames, namesOf } from '../framework/api/options.js';
-import { COMPRESSIONS, FORMULA_RULES, OUTPUT_FORMATS, type WriteOptions } from '../framework/api/output.js';
+import {
+  COMPRESSIONS,
+  FORMULA_RULES,
+  OUTPUT_FORMATS,
+  partitionColumnsOf,
+  type WriteOptions,
+} from '../framework/api/output.js';
 import { messageOf, TroupeError } from '../framework/base/errors.js';
 import { KIB, MAX_REDUCERS, MAX_SKIPPED_RECORDS } from '../framework/base/limits.js';
 import { withoutFileScheme } from '../framework/base/urls.js';
 import { hintsOf, type ReadOptions } from '../framework/formats/read-options.js';
 import { isEncoding } from '../framework/formats/text/encoding.js';
 import type { JobRequest, PathsByName, Tuning } from '../framework/planner/plan-job.js';
+import type { ExistingRules } from '../framework/planner/plan-update.js';
 import { MIN_MEMORY_BYTES } from '../framework/worker/budget.js';
 import { choice, integer, seconds, size } from './option-values.js';
 import type { JobOptions, Listeners, Paths, RunnerOptions, TuningOptions } from './types.js';
@@ -77,7 +85,7 @@ export const RUNNER_OPTIONS = namesOf<RunnerOptions>({
 });
 const LISTENERS = namesOf<Listeners>({ signal: true, onProgress: true, onMessage: true, quiet: true });
 export const SESSION_OPTIONS = [...RUNNER_OPTIONS, ...TUNING_OPTIONS, ...LISTENERS];
-export const WRITE_OPTIONS = namesOf<WriteOptions>({ format: true, compress: true, formulas: true });
+export const WRITE_OPTIONS = namesOf<WriteOptions>({ format: true, compress: true, formulas: true, partitionBy: true });
 export const JOB_OPTIONS = [
   ...namesOf<Omit<JobOptions, keyof TuningOptions | keyof WriteOptions | keyof Listeners>>({
     input: true,
@@ -86,6 +94,9 @@ export const JOB_OPTIONS = [
     params: true,
     output: true,
     overwrite: true,
+    overwriteAll: true,
+    append: true,
+    upsert: true,
     workFolder: true,
     limit: true,
   }),
@@ -128,7 +139,7 @@ export function requireValid(owner: string, options: object, names: readonly str
       throw new TroupeError('usage', problem.replace(', and ignores it', ''));
     },
   });
-  for (const [name, value] of Object.entries(pick(options, ['overwrite', 'quiet'])))
+  for (const [name, value] of Object.entries(pick(options, ['overwrite', 'overwriteAll', 'append', 'quiet'])))
     if (typeof value !== 'boolean')
       throw new TroupeError('usage', `the option ${name} must be true or false, not a ${typeof value}`);
   for (const [name, value] of Object.entries(pick(options, Object.keys(PARSERS)))) {
@@ -148,8 +159,7 @@ export function requireFitsRunner(runner: RunnerName, options: object): void {
   for (const [name, value] of Object.entries(options)) {
     const runners = RUNNERS_OF[name];
     if (value === undefined || value === false || runners === undefined || runners.includes(runner)) continue;
-    const flag = name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
-    throw new TroupeError('usage', `--${flag} goes with --runner ${runners.join(' or ')}, not ${runner}`);
+    throw new TroupeError('usage', `--${flagOf(name)} goes with --runner ${runners.join(' or ')}, not ${runner}`);
   }
 }
 
@@ -184,18 +194,37 @@ function pathsByName(given: Readonly<Record<string, Paths>>): PathsByName {
   return Object.fromEntries(Object.entries(given).map(([name, paths]) => [name, pathsOf(paths)]));
 }
 
+export function existingRulesOf({
+  overwrite = false,
+  overwriteAll,
+  append,
+  upsert,
+}: Partial<ExistingRules>): ExistingRules {
+  // `--overwrite-all` says all that `--overwrite` does.
+  const rules = { overwrite: overwrite && !overwriteAll, overwriteAll, append, upsert: upsert && [upsert].flat() };
+  const given = Object.entries(rules).flatMap(([name, value]) => (value ? `--${flagOf(name)}` : []));
+  if (given.length > 1) throw new TroupeError('usage', `${given[0]} cannot go with ${given[1]}`);
+  if (upsert?.length === 0) throw new TroupeError('usage', '--upsert needs the columns that identify a row');
+  return rules;
+}
+
+function flagOf(option: string): string {
+  return option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
 export function requestOf({
   input,
   inputs,
   side = {},
   params = {},
   output,
-  overwrite = false,
   workFolder,
   limit,
   format,
   compress,
   formulas,
+  partitionBy,
+  ...others
 }: JobOptions): JobRequest {
   const folder = output ?? workFolder ?? '';
   if (limit === undefined && (!folder || (output && workFolder)))
@@ -207,7 +236,7 @@ export function requestOf({
     sides: pathsByName(side),
     params,
     output: pathOf(folder),
-    overwrite,
-    writing: { format, compress, formulas },
+    ...existingRulesOf(others),
+    writing: { format, compress, formulas, partitionBy: partitionColumnsOf(partitionBy) },
   };
 }

@@ -20,6 +20,8 @@ export interface RunOnOptions<P, S> {
 
 export interface RunOnResult<K, V> {
   readonly records: Pair<K, V>[];
+  /** Present if the job declares any: the records that it passed to `task.write`, by name. */
+  readonly extraOutputs?: Readonly<Record<string, Pair<Key, unknown>[]>>;
   readonly counters: Counters;
   /** What the command would have warned of, such as a join that matched nothing. */
   readonly warnings: string[];

@@ -83,8 +83,14 @@ export interface JobOptions extends TuningOptions, WriteOptions, Listeners {
   readonly params?: Readonly<Record<string, ParamValue>>;
   /** The folder to write. */
   readonly output?: string | URL;
-  /** Whether an output that exists is replaced. Default: false. */
+  /** Whether an output that exists is replaced; of a partitioned one, only the partitions written. Default: false. */
   readonly overwrite?: boolean;
+  /** Whether the whole output is replaced, though it is partitioned. Default: false. */
+  readonly overwriteAll?: boolean;
+  /** Whether the records are added to an output that exists. Default: false. */
+  readonly append?: boolean;
+  /** For a table of PostgreSQL: a row replaces the one that has the same values in these columns. Default: none. */
+  readonly upsert?: readonly string[];
   /**
    * For a pipeline, in place of `output`: a folder in which the outputs of all its jobs stay until you remove it.
    * A later run takes up those whose code and input are unchanged.

@@ -4,7 +4,7 @@ import { isTemporal } from '../data/types/data-type.js';
 import type { Key } from '../data/types/key.js';
 import type { JoinSpec } from './joins.js';
 import type { OperatorSpec } from './operators.js';
-import type { OutputSpec } from './output.js';
+import type { ExtraOutputSpec, OutputSpec } from './output.js';
 import type { FormatSpec, SideSpec } from './specs.js';
 import { columnsOf } from './specs.js';
 import type { Emit, Mapper, ParamValue, Reducer, ShuffleOptions, Task } from './types.js';
@@ -78,6 +78,7 @@ export interface JobDefinition {
   /** A map step, then any number of reduce steps. A shuffle lies between each two. */
   readonly steps: readonly Step[];
   readonly output?: OutputSpec;
+  readonly extraOutputs?: readonly ExtraOutputSpec[];
 }
 
 /** An older release's bundle, which a master's journal may hold, has one `join` at most. */
@@ -112,7 +113,7 @@ export function copyStepOf({ kind }: FormatSpec): MapStep {
 export function passesRecordsOn({ steps }: JobDefinition): boolean {
   const passes = (step: Step): boolean | undefined =>
     step.kind === 'map' ? step.isCopy : step.operator && step.operator.kind !== 'aggregate';
-  return steps.every((step) => passes(step) && step.maps.length === 0);
+  return steps.length > 0 && steps.every((step) => passes(step) && step.maps.length === 0);
 }
 
 export function isDeclaredAsync(visit: object): boolean {

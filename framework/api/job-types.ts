@@ -25,7 +25,7 @@ import type {
   SortOptions,
   TopOptions,
 } from './operators.js';
-import type { OutputFormat, OutputOptions } from './output.js';
+import type { ExtraOutputOptions, OutputFormat, OutputOptions } from './output.js';
 import type { Columns, Format, SideInput, TableOptions } from './specs.js';
 import type {
   DefaultKey,
@@ -108,6 +108,8 @@ export interface Job<
     format: Unless<OutputMistakes<K, V, Chosen, Options>, Call, Chosen>,
     options?: Noting<Options, Call, OutputOptions>,
   ): Job<K, V, P, S, In, Sides>;
+  /** Adds the folder `_NAME` to the output, for the records that any function passes to `task.write`. */
+  extraOutput(name: string, format: OutputFormat, options?: ExtraOutputOptions): Job<K, V, P, S, In, Sides>;
 }
 
 interface JobInput<R, P, S, In, Sides> {

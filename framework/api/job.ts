@@ -27,7 +27,13 @@ import {
   type TopOptions,
 } from './operators.js';
 import { checkNames, checkOptions, namesOf } from './options.js';
-import { type OutputFormat, type OutputOptions, outputSpecOf } from './output.js';
+import {
+  type ExtraOutputOptions,
+  extraOutputSpecOf,
+  type OutputFormat,
+  type OutputOptions,
+  outputSpecOf,
+} from './output.js';
 import type { Columns, Format, FormatSpec, SideInput, TableOptions } from './specs.js';
 import type { FreeParams, JobOptions, NoSides, ShuffleOptions } from './types.js';
 
@@ -195,6 +201,10 @@ function jobOf(base: JobDefinition, steps: readonly Step[]): object {
     },
     output: (format: OutputFormat, options?: OutputOptions) =>
       jobOf({ ...base, output: outputSpecOf(base, format, options) }, steps),
+    extraOutput(name: string, format: OutputFormat, options?: ExtraOutputOptions): object {
+      const extraOutputs = [...(base.extraOutputs ?? []), extraOutputSpecOf(base, name, format, options)];
+      return jobOf({ ...base, extraOutputs }, steps);
+    },
   };
 }
 

@@ -21,6 +21,8 @@ export interface WriteOptions {
   readonly compress?: Compression;
   /** In CSV and TSV, whether text that a spreadsheet would run gets an apostrophe before it. Default: `escape`. */
   readonly formulas?: (typeof FORMULA_RULES)[number];
+  /** The columns whose values name each row's folder, as in `day=2024-03-01/`. Default: none. */
+  readonly partitionBy?: readonly string[];
 }
 
 export interface OutputOptions extends Omit<WriteOptions, 'format'> {
@@ -40,6 +42,16 @@ export interface OutputSpec extends OutputOptions {
   readonly format: OutputFormat;
 }
 
+export type ExtraOutputOptions = Omit<OutputOptions, 'like'>;
+
+export interface ExtraOutputSpec extends OutputSpec {
+  readonly name: string;
+}
+
+const EXTRA_NAME = /^[a-z][\w-]{0,39}$/i;
+/** With `_` before them, these mean something to Troupe, Hadoop, Spark or Delta Lake. */
+const RESERVED_NAMES = 'success skipped attempts merging freed temporary metadata spark_metadata delta_log'.split(' ');
+
 const OPTIONS = namesOf<OutputOptions>({
   key: true,
   value: true,
@@ -48,6 +60,7 @@ const OPTIONS = namesOf<OutputOptions>({
   like: true,
   compress: true,
   formulas: true,
+  partitionBy: true,
 });
 
 /** Checks the arguments of `.output()`. */
@@ -58,10 +71,11 @@ export function outputSpecOf(
 ): OutputSpec {
   checkOptions(`The output of the job "${job}"`, options, OPTIONS);
   const { key, value, columns, types, like, compress, formulas } = options;
+  const partitionBy = partitionColumnsOf(options.partitionBy);
   requireOneOf("an output's format", format, OUTPUT_FORMATS);
   if (compress !== undefined) requireOneOf('compress', compress, COMPRESSIONS);
   if (formulas !== undefined) requireOneOf('formulas', formulas, FORMULA_RULES);
-  requireFitsFormat({ format, compress });
+  requireFitsFormat({ format, compress, partitionBy });
   const named = [key ?? [], value === undefined ? [] : [value]].flat();
   for (const name of named)
     if (typeof name !== 'string' || name === '')
@@ -77,7 +91,36 @@ export function outputSpecOf(
       like,
       Object.keys(inputs).map((tag) => tag || 'input'),
     );
-  return { format, key, value, columns, types, like, compress, formulas };
+  return { format, key, value, columns, types, like, compress, formulas, partitionBy };
+}
+
+/** Checks the arguments of `.extraOutput()`. */
+export function extraOutputSpecOf(
+  job: { name: string; inputs: object; extraOutputs?: readonly ExtraOutputSpec[] },
+  name: string,
+  format: OutputFormat,
+  options?: ExtraOutputOptions,
+): ExtraOutputSpec {
+  if (typeof name !== 'string' || !EXTRA_NAME.test(name))
+    throw new TroupeError(
+      'usage',
+      `${describe(name)} cannot name an extra output; use up to 40 letters, digits, _ and -, with a letter first`,
+    );
+  const taken = [...RESERVED_NAMES, ...(job.extraOutputs ?? []).map((other) => other.name.toLowerCase())];
+  if (taken.includes(name.toLowerCase()))
+    throw new TroupeError('usage', `the job "${job.name}" cannot have the extra output "${name}": that name is taken`);
+  return { name, ...outputSpecOf(job, format, options) };
+}
+
+/** One name may stand for a list of one. */
+export function partitionColumnsOf(given: unknown): string[] | undefined {
+  if (given === undefined) return undefined;
+  const names = [given].flat();
+  for (const name of names)
+    if (typeof name !== 'string' || name === '')
+      throw new TroupeError('usage', `partitionBy takes the names of columns, and not ${describe(name)}`);
+  requireDistinct(names as string[]);
+  return names as string[];
 }
 
 function requireColumns(columns: Columns, named: readonly string[], value: string | undefined): void {
@@ -89,7 +132,9 @@ function requireColumns(columns: Columns, named: readonly string[], value: strin
     throw new TroupeError('usage', `the output's columns lack "${value}", which is to hold the value`);
 }
 
-export function requireFitsFormat({ format, compress }: WriteOptions): void {
+export function requireFitsFormat({ format, compress, partitionBy = [] }: WriteOptions): void {
+  if (partitionBy.length > 0 && format === 'pairs')
+    throw new TroupeError('usage', 'pairs have no columns to partition by; choose a format such as parquet or jsonl');
   if (compress === 'snappy' && format !== 'parquet')
     throw new TroupeError('usage', `snappy is only for parquet; compress ${format} with gzip or zstd`);
 }

@@ -24,6 +24,8 @@ export interface Task<Params = FreeParams, Sides = NoSides, State = undefined> {
   readonly inputFile: string | undefined;
   /** The record's line in its file, from 1, or its row in Parquet. It throws in a hook, or after a join or a shuffle. */
   readonly line: number;
+  /** Like `emit`, but to an output that the job declares with `extraOutput`. */
+  write(name: string, key: Key, value: unknown): void;
   /** Adds to a counter of the job. `by` defaults to 1. */
   count(name: string, by?: number): void;
   /** Shows a line of text beside the progress bar, and tells the runner that the task is alive. */

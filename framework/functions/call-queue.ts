@@ -24,6 +24,8 @@ export interface CallRequest<R = unknown> {
   readonly bytes?: number;
 }
 
+type EmitTo = (target: ErasedEmit, key: Key, value: unknown) => void;
+
 interface Call {
   readonly request: CallRequest;
   readonly site: RecordSite | undefined;
@@ -129,12 +131,13 @@ export class CallQueue {
     // As for any function, a record is bad only if it fails twice.
     for (let triesLeft = call.isTentative ? 2 : 1; triesLeft > 0 && !this.listener.isStopped; triesLeft--) {
       let state: 'running' | 'returned' | 'threw' = 'running';
-      const emit: ErasedEmit = (key, value) => {
-        if (state === 'running') this.emit(call, key, value);
+      const emitTo: EmitTo = (target, key, value) => {
+        if (state === 'running') this.emit(call, target, key, value);
         else if (state === 'returned') this.listener.onLateEmit(call.site);
       };
       try {
-        const own = this.taskFor(call);
+        const own = this.taskFor(call, emitTo);
+        const emit: ErasedEmit = (key, value) => emitTo(call.request.emit, key, value);
         await invoke(triesLeft > 1 ? deepCopy(record, this.sides) : record, emit, own);
         state = 'returned';
         return;
@@ -147,7 +150,7 @@ export class CallQueue {
   }
 
   /** Other calls run while this one waits, so its `task` must remember its record. */
-  private taskFor(call: Call): ErasedTask {
+  private taskFor(call: Call, emitTo: EmitTo): ErasedTask {
     const { task } = call.request;
     const own: Omit<ErasedTask, 'line'> = {
       ...task,
@@ -157,6 +160,7 @@ export class CallQueue {
       set state(value) {
         task.state = value;
       },
+      write: (name, key, value) => emitTo((ownKey, ownValue) => task.write(name, ownKey, ownValue), key, value),
       count: call.isTentative ? (name, by) => void call.held.push(() => task.count(name, by)) : task.count,
     };
     return withLine(own, () => this.atRecordOf(call, () => task.line));
@@ -173,8 +177,7 @@ export class CallQueue {
     }
   }
 
-  private emit(call: Call, key: Key, value: unknown): void {
-    const { emit } = call.request;
+  private emit(call: Call, emit: ErasedEmit, key: Key, value: unknown): void {
     if (call === this.oldest && !call.isTentative) {
       this.passOn(call, () => emit(key, value));
       return;

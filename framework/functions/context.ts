@@ -1,13 +1,15 @@
 import type { ErasedTask } from '../api/definition.js';
 import type { ParamValue } from '../api/types.js';
 import { describe, shorten } from '../base/describe.js';
+import { TroupeError } from '../base/errors.js';
 import { KIB, MAX_COUNTERS } from '../base/limits.js';
 import { markProgress } from '../base/progress-counter.js';
+import type { Key } from '../data/types/key.js';
 import { type Locate, noRecord, RecordError, type RecordSite } from '../formats/record-site.js';
 import type { Counters } from '../plan/counters.js';
 import { COUNTER } from '../plan/counters.js';
 import { addFindings, type Findings } from '../plan/findings.js';
-import type { TaskHost } from './host.js';
+import type { ShuffleOutput, TaskHost } from './host.js';
 import type { Skipper } from './skipper.js';
 import { lineOf, withLine } from './task-line.js';
 
@@ -21,6 +23,13 @@ export interface RecordLines {
   close(): void;
 }
 
+/** Takes what a task passes to `task.write`. */
+export interface ExtraOutputs {
+  readonly names: readonly string[];
+  write(name: string, key: Key, value: unknown): void;
+  finish(): ShuffleOutput;
+}
+
 /** A running task's counters and progress. */
 export class TaskContext {
   /** The record that the task was processing when it failed. */
@@ -29,6 +38,8 @@ export class TaskContext {
   locate: Locate = noRecord;
   /** Present while a text file is read, if the job `readsLines`. */
   lines: RecordLines | undefined;
+  /** Present if the job has any, until the task ends. */
+  extras: ExtraOutputs | undefined;
   readonly findings: Findings = {};
   /** Present if the step has an async function. */
   calls: { room(): Promise<void>; readonly doneShare: number } | undefined;
@@ -40,6 +51,7 @@ export class TaskContext {
   private fraction = 0;
   private doneFraction = 0;
   private hasNews = false;
+  private hasEnded = false;
   private countsBeforeReport = 1;
   private countsPerReport = 1;
   private statusText = '';
@@ -62,6 +74,7 @@ export class TaskContext {
       side,
       inputFile: input?.file,
       state: undefined,
+      write: (name, key, value) => this.writeExtra(name, key, value),
       count: (name, by = 1) => {
         if (!Number.isFinite(by)) throw new TypeError(`the counter "${name}" cannot grow by ${describe(by)}`);
         (this.counts.get(name) ?? this.newCounter(name)).total += by;
@@ -94,6 +107,13 @@ export class TaskContext {
     if (!this.skipper || site.position === undefined || this.recordIsBlameless) throw error;
     this.skipper.recordFailure(site.position, error, site.skipped, isClean && site.position === visited?.position);
     this.failedAt = {};
+  }
+
+  endExtraOutputs(): ShuffleOutput {
+    const extras = this.extras as ExtraOutputs;
+    this.extras = undefined;
+    this.hasEnded = true;
+    return extras.finish();
   }
 
   report(findings: Readonly<Findings>): void {
@@ -146,6 +166,18 @@ export class TaskContext {
     this.countsPerReport = isDue ? 1 : 2 * this.countsPerReport;
     this.countsBeforeReport = this.countsPerReport;
     if (isDue) this.heartbeat();
+  }
+
+  private writeExtra(name: string, key: Key, value: unknown): void {
+    const { extras } = this;
+    if (this.hasEnded)
+      throw new TroupeError('usage', 'task.write was called after its task had ended; await what calls it');
+    if (!extras?.names.includes(name))
+      throw new TroupeError(
+        'usage',
+        `the job has no extra output ${describe(name)}; declare it with .extraOutput(name, format)`,
+      );
+    extras.write(name, key, value);
   }
 
   private newCounter(name: string): { total: number } {

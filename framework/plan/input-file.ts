@@ -41,7 +41,7 @@ export interface Dialect {
   names: Record<string, string>;
   /** For `table()` with no columns: the `Column`s of all its files, as JSON. */
   allColumns?: string;
-  /** The cell of each column that comes from a folder in the file's path, such as `year=2024/`. */
+  /** The cell of each column that comes from a folder in the file's path, such as `year=2024/`. For JSON Lines, it is JSON. */
   folderCells?: Record<string, string>;
 }
 

@@ -6,6 +6,9 @@ import { infersColumns } from './output-schema.js';
 import type { JobCode } from './plan.js';
 import type { Choices, JoinPlan, Lane, RangeStart, Stage, StageFunction, StagePlan } from './stages.js';
 
+/** Stands for a join's index in the lane of the extra outputs. */
+const EXTRA_OUTPUTS = -1;
+
 /** Cuts a job's functions into stages at each shuffle. */
 function cutStages(job: JobDefinition, { reducers, joins = [], ranges = {}, output }: Choices): Stage[] {
   const stages: Stage[] = [];
@@ -53,15 +56,16 @@ function cutStages(job: JobDefinition, { reducers, joins = [], ranges = {}, outp
     } else end({ step, sink, partitions }, { source: 'shuffle' });
   }
   const step = job.steps.length - 1;
-  if (output === 'infers columns')
+  if (output === 'holds rows')
     end({ step, sink: { kind: 'drafts' }, partitions: stages.at(-1)?.partitions ?? reducers }, { source: 'drafts' });
-  end({ ...(output !== 'infers columns' && { step }), sink: { kind: 'part' } });
+  end({ ...(output !== 'holds rows' && { step }), sink: { kind: 'part' } });
   return stages;
 }
 
 /**
  * Only the first stage reads files. So it sorts the input of each later shuffled join into partitions of their own,
- * which the stages between pass on, until they meet the rows that they are joined to.
+ * which the stages between pass on, until they meet the rows that they are joined to. Only the last stage writes files,
+ * so the rows of extra outputs travel to it in the same way.
  */
 function withLanes(job: JobDefinition, stages: readonly Stage[]): Stage[] {
   const shuffles = stages.flatMap(({ source, join }, at) =>
@@ -69,6 +73,9 @@ function withLanes(job: JobDefinition, stages: readonly Stage[]): Stage[] {
       ? [{ join: join as number, meetsAt: at - 1, count: stages[at - 1].partitions ?? 0 }]
       : [],
   );
+  const last = stages.length - 2;
+  if (job.extraOutputs && stages.at(-1)?.source === 'drafts')
+    shuffles.push({ join: EXTRA_OUTPUTS, meetsAt: last, count: stages[last].partitions ?? 0 });
   let lanes: (Lane & { join: number })[] = [];
   return stages.map((stage, at) => {
     if (stage.partitions === undefined) return stage;
@@ -82,15 +89,15 @@ function withLanes(job: JobDefinition, stages: readonly Stage[]): Stage[] {
       allPartitions += count;
       return lanes.slice(-1);
     });
-    if (at === 0)
-      return {
-        ...stage,
-        allPartitions,
-        sends: taken.map((lane) => ({ ...lane, tag: job.joins[lane.join].sides[1].tag })),
-      };
+    const extras = taken.find(({ join }) => join === EXTRA_OUTPUTS);
+    const own = { ...stage, allPartitions, ...(extras && { extras: { first: extras.first, count: extras.count } }) };
+    if (at === 0) {
+      const joined = taken.filter((lane) => lane !== extras);
+      return { ...own, sends: joined.map((lane) => ({ ...lane, tag: job.joins[lane.join].sides[1].tag })) };
+    }
     const relays = before.map(({ first, count }, n) => ({ first, count, to: taken[n].first }));
     if (stages[at - 1].sendsMarks) relays.push({ first: 0, count: stage.partitions, to: 0 });
-    return { ...stage, allPartitions, relays };
+    return { ...own, relays };
   });
 }
 
@@ -105,7 +112,7 @@ export function stagePlanOf(code: JobCode, job: JobDefinition): StagePlan {
     code.operators || '{}',
   );
   const joins = older.join ? [older.join] : [];
-  const output = infersColumns(code.partFormat) ? 'infers columns' : undefined;
+  const output = infersColumns(code.partFormat) ? 'holds rows' : undefined;
   const stages = cutStages(job, { ranges: older.ranges, joins, reducers: 0, output }).map((stage, n) => {
     const all = older.partitions?.at(n);
     return { ...stage, partitions: all && all - Number(stage.sendsMarks ?? false) };

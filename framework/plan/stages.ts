@@ -34,7 +34,7 @@ export type StageSource =
   | 'shuffle'
   /** The records of a sort, and the samples from which its ranges are cut. */
   | 'samples'
-  /** The rows of a part, and the columns that each task has seen. See task/output/held-rows.ts. */
+  /** The rows of the outputs, and the columns that each task has seen. See task/output/held-rows.ts. */
   | 'drafts';
 
 export type StageSink =
@@ -75,6 +75,8 @@ export interface Stage {
   readonly sends?: readonly (Lane & { readonly tag: string; readonly join: number })[];
   /** The tasks that only pass their records on, as a later stage needs them. The first goes to the partition `to`. */
   readonly relays?: readonly (Lane & { readonly to: number })[];
+  /** The partitions that take the rows of the job's extra outputs. */
+  readonly extras?: Lane;
   /** The sink's partitions, with those for marks and for later stages. */
   readonly allPartitions?: number;
 }
@@ -92,7 +94,8 @@ export interface Choices {
   readonly joins?: readonly JoinPlan[];
   /** The ranges of each sort that needs no stage to find them, by the index of its step. */
   readonly ranges?: Readonly<Record<number, readonly RangeStart[]>>;
-  readonly output?: 'infers columns' | 'copies columns';
+  /** With `holds rows`, one more stage writes the parts. See task/output/held-rows.ts. */
+  readonly output?: 'holds rows' | 'copies columns';
 }
 
 const JOINED_SIDE = 'troupe.broadcast';

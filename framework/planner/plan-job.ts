@@ -13,10 +13,12 @@ import type { DialectHints } from '../formats/read-options.js';
 import { contentBytesOf, type InputFile } from '../plan/input-file.js';
 import { listStages, partitionsOf } from '../plan/list-stages.js';
 import { infersColumns } from '../plan/output-schema.js';
+import { groupsRows, isPartitioned } from '../plan/outputs.js';
 import { withPacks } from '../plan/packs.js';
-import type { JobCode, JobPlan, SideFiles, TaggedFile } from '../plan/plan.js';
+import type { JobCode, JobPlan, NamedFormat, PartFormat, SideFiles, TaggedFile } from '../plan/plan.js';
 import { withLineMarks } from './plan-lines.js';
-import { copiesColumns, likeColumnsOf, partFormatOf, withPartRanges } from './plan-output.js';
+import { copiesColumns, extraOutputsOf, likeColumnsOf, partFormatOf, withPartRanges } from './plan-output.js';
+import { allowsExisting, type ExistingRules, fittedToFolder, runKeyOf, updateOf } from './plan-update.js';
 
 const DEFAULT_MAX_ATTEMPTS = 4;
 const DEFAULT_TASK_TIMEOUT_MS = 600_000;
@@ -38,12 +40,13 @@ export interface Tuning {
 
 export type PathsByName = Readonly<Record<string, readonly string[]>>;
 
-export interface JobRequest {
+export interface JobRequest extends ExistingRules {
   readonly inputs: PathsByName;
   readonly sides: PathsByName;
   readonly params: Readonly<Record<string, ParamValue>>;
   readonly output: string;
-  readonly overwrite: boolean;
+  /** For a job of a pipeline: where its output will end up, with the pipeline's rules for that. */
+  readonly publishedAs?: ExistingRules & { readonly output: string };
   readonly writing?: WriteOptions;
   /** For a job that only writes another's records: that job, and what `likeColumnsOf` gave for it. */
   readonly formatFrom?: JobDefinition;
@@ -107,12 +110,16 @@ export async function planJob(
     throw new TroupeError('usage', `the job "${job.name}" would have over ${MAX_TASKS} map tasks; raise --split-size`);
   }
   const inputColumns = request.inputColumns ?? (await likeColumnsOf(job, found));
-  const partFormat = partFormatOf(request.formatFrom ?? job, request.writing, inputColumns);
-  const output = infersColumns(partFormat)
-    ? 'infers columns'
-    : copiesColumns(job, inputs, partFormat)
-      ? 'copies columns'
-      : undefined;
+  const { partFormat, extraOutputs } = await planOutputs(job, request, inputColumns);
+  const update = updateOf(request, isPartitioned(partFormat));
+  const files = [...found.map(({ file }) => file), ...sides.flatMap((side) => side.files)];
+  const needsKey = request.append || extraOutputs.length > 0;
+  const output =
+    infersColumns(partFormat) || groupsRows({ partFormat, extraOutputs })
+      ? 'holds rows'
+      : copiesColumns(job, inputs, partFormat)
+        ? 'copies columns'
+        : undefined;
   const stagePlan = listStages(job, { ...choices, output });
   return {
     code: {
@@ -122,6 +129,7 @@ export async function planJob(
       sides,
       stages: JSON.stringify(stagePlan),
       ...(partFormat && { partFormat }),
+      ...(extraOutputs.length > 0 && { extraOutputs }),
       ...(hasAsyncFunction(job) && { isAsync: true }),
       sortBufferBytes: tuning.sortBufferBytes ?? 0,
       taskTimeoutMs: tuning.taskTimeoutMs ?? DEFAULT_TASK_TIMEOUT_MS,
@@ -130,7 +138,9 @@ export async function planJob(
     splitBytes,
     partitions: partitionsOf(stagePlan),
     output: request.output,
-    overwrite: request.overwrite,
+    overwrite: allowsExisting(request),
+    ...(update && { update }),
+    ...(needsKey && { runKey: await runKeyOf([job.name, params], files, tuning.shownAs?.keys()) }),
     protectedPaths: [
       ...protectFiles(
         'the input',
@@ -145,6 +155,19 @@ export async function planJob(
     skipLimit: tuning.skipLimit ?? 0,
     adoptable: false,
   };
+}
+
+async function planOutputs(
+  job: JobDefinition,
+  request: JobRequest,
+  inputColumns: readonly Column[],
+): Promise<{ partFormat: PartFormat | undefined; extraOutputs: NamedFormat[] }> {
+  const partFormat = partFormatOf(request.formatFrom ?? job, request.writing, inputColumns);
+  const extraOutputs = extraOutputsOf(job, request.writing);
+  const { output, ...rules } = request.publishedAs ?? request;
+  if (!output || !updateOf(rules, isPartitioned(partFormat))) return { partFormat, extraOutputs };
+  for (const extra of extraOutputs) extra.format = await fittedToFolder(extra.format, `${output}/_${extra.name}`);
+  return { partFormat: await fittedToFolder(partFormat, output), extraOutputs };
 }
 
 async function limited(

@@ -9,9 +9,12 @@ import { storedColumnsOf } from '../catalog/table-columns.js';
 import type { Column } from '../data/types/data-type.js';
 import { parseColumns } from '../data/types/data-type.js';
 import { ABSENT } from '../formats/header.js';
+import { requirePartitionColumns } from '../formats/rows/partitions.js';
 import { contentBytesOf } from '../plan/input-file.js';
 import type { OutputSchema } from '../plan/output-schema.js';
-import type { PartFormat, TaggedFile } from '../plan/plan.js';
+import { fixedColumnsOf } from '../plan/output-schema.js';
+import { PLAIN_PAIRS } from '../plan/outputs.js';
+import type { NamedFormat, PartFormat, TaggedFile } from '../plan/plan.js';
 
 /** The other results are text, like any column that has no values: readers can cast every type to that. */
 const RESULT_KINDS = {
@@ -33,13 +36,14 @@ export function partFormatOf(
 ): PartFormat | undefined {
   const spec = job?.output;
   const format = flags.format ?? spec?.format ?? 'pairs';
-  requireFitsFormat({ format, compress: flags.compress });
+  const partitionBy = [...(flags.partitionBy ?? spec?.partitionBy ?? [])];
+  requireFitsFormat({ format, compress: flags.compress, partitionBy });
   const declared = spec?.compress === 'snappy' ? undefined : spec?.compress;
   const compression = flags.compress ?? declared ?? (format === 'parquet' ? 'snappy' : 'none');
   if (format === 'pairs' && compression === 'none') return undefined;
   const hasNoKey = job && passesRecordsOn(job) && job.inputs[UNTAGGED].kind !== 'records';
   const key = hasNoKey ? [] : spec?.key;
-  return {
+  const partFormat = {
     format,
     compression,
     keepsFormulas: (flags.formulas ?? spec?.formulas) === 'keep',
@@ -48,7 +52,23 @@ export function partFormatOf(
     valueColumn: spec?.value ?? '',
     schema: JSON.stringify(outputSchemaOf(job, like)),
     columns: [],
+    ...(partitionBy.length > 0 && { partitionBy }),
   };
+  const known = fixedColumnsOf(partFormat);
+  if (known)
+    requirePartitionColumns(
+      partitionBy,
+      known.map(({ name }) => name),
+    );
+  return partFormat;
+}
+
+export function extraOutputsOf(job: JobDefinition, { formulas }: WriteOptions = {}): NamedFormat[] {
+  return (job.extraOutputs ?? []).map(({ name, ...output }) => ({
+    name,
+    // Its records come from no step in particular.
+    format: partFormatOf({ ...job, steps: [], output }, { formulas }) ?? PLAIN_PAIRS,
+  }));
 }
 
 function outputSchemaOf(job: JobDefinition | undefined, like: readonly Column[]): OutputSchema {

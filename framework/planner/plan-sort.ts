@@ -48,6 +48,7 @@ export async function sampleRanges(
     state: undefined,
     inputFile: '',
     line: 0,
+    write() {},
     count() {},
     status() {},
   };

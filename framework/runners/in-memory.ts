@@ -5,14 +5,16 @@ import { type Pair, records } from '../api/formats.js';
 import { describe } from '../base/describe.js';
 import { TroupeError } from '../base/errors.js';
 import { MIB } from '../base/limits.js';
+import { ByteWriter } from '../data/codec/byte-writer.js';
 import { deepCopy } from '../data/copy.js';
 import type { Key } from '../data/types/key.js';
 import { passingWhere } from '../formats/conditions.js';
 import { SplitReader } from '../formats/text/split-reader.js';
+import { PairWriter } from '../formats/text/write/pairs.js';
 import type { Visitor } from '../formats/visitor.js';
-import { TaskContext } from '../functions/context.js';
+import { type ExtraOutputs, TaskContext } from '../functions/context.js';
 import { failureFrom } from '../functions/failure.js';
-import type { TaskHost } from '../functions/host.js';
+import { NO_SHUFFLE, type TaskHost } from '../functions/host.js';
 import { loadSidesFrom } from '../functions/side-loader.js';
 import { loadJoins } from '../operators/join/join.js';
 import type { StepTask } from '../operators/step-task.js';
@@ -40,15 +42,23 @@ export interface MemoryRequest {
   readonly params: string;
 }
 
+interface MemoryResult {
+  readonly records: Pair<Key, unknown>[];
+  readonly extraOutputs?: Record<string, Pair<Key, unknown>[]>;
+  readonly counters: Counters;
+  readonly warnings: string[];
+}
+
 /** Each input is one map task, and each shuffle has one partition unless the job asks for more. */
 export async function runInMemory(
   definition: JobDefinition,
   { inputs, sides, params }: MemoryRequest,
-): Promise<{ records: Pair<Key, unknown>[]; counters: Counters; warnings: string[] }> {
+): Promise<MemoryResult> {
   const host = memoryHost();
   const totals = new Map<string, number>();
   const findings: Findings = {};
   const output: Buffer[] = [];
+  const extras = extraOutputsInMemory(definition);
   const joins = definition.joins.map(({ sides, only }, join): JoinPlan => {
     const isFirst = definition.steps[0].joins?.[0] === join;
     const holdsFirst = isFirst && !only && inputs[sides[0].tag].length < inputs[sides[1].tag].length;
@@ -83,6 +93,7 @@ export async function runInMemory(
       spills = [];
       for (const [index, task] of tasks.entries()) {
         context = new TaskContext(host);
+        context.extras = extras;
         const work: StepTask = {
           ...task,
           step,
@@ -108,7 +119,25 @@ export async function runInMemory(
   }
   const counters = Object.fromEntries(totals);
   const warnings = [...counterWarnings(definition.name, counters), ...findingWarnings(definition, findings)];
-  return { records: pairsIn(Buffer.concat(output)), counters, warnings };
+  const extraOutputs = definition.extraOutputs && { extraOutputs: extras.records() };
+  return { records: pairsIn(Buffer.concat(output)), ...extraOutputs, counters, warnings };
+}
+
+function extraOutputsInMemory({
+  extraOutputs = [],
+}: JobDefinition): ExtraOutputs & { records(): MemoryResult['extraOutputs'] } {
+  const names = extraOutputs.map(({ name }) => name);
+  const lines = names.map(() => new ByteWriter());
+  const writers = lines.map((own) => new PairWriter({ write: (bytes) => own.append(bytes), end() {} }));
+  return {
+    names,
+    write(name, key, value) {
+      writers[names.indexOf(name)].add(key, value);
+      writers[names.indexOf(name)].flush();
+    },
+    finish: () => NO_SHUFFLE,
+    records: () => Object.fromEntries(names.map((name, at) => [name, pairsIn(lines[at].written())])),
+  };
 }
 
 async function feed(given: readonly unknown[], visitor: Visitor, context: TaskContext): Promise<void> {

@@ -1,3 +1,4 @@
+import type { JobDefinition } from '../api/definition.js';
 import { RecordError } from '../formats/record-site.js';
 import { setActivity } from '../functions/activity.js';
 import { TaskContext } from '../functions/context.js';
@@ -12,10 +13,12 @@ import { ACTIVITY } from '../plan/activities.js';
 import { placeOf } from '../plan/attempt.js';
 import { COUNTER } from '../plan/counters.js';
 import { tooManyBadRecords } from '../plan/failure.js';
+import { PLAIN_PAIRS } from '../plan/outputs.js';
 import { DamagedRunError } from '../shuffle/run.js';
 import { inflate } from './inflate.js';
 import { instanceFor, type JobInstance } from './job-instance.js';
 import { inputOf } from './map-input.js';
+import { type AttemptOutput, openAttemptOutput } from './output/attempt-output.js';
 import { partSink } from './output/part-sink.js';
 import type { LocalTask, TaskOutcome } from './protocol.js';
 import { runStep } from './step.js';
@@ -76,29 +79,53 @@ async function executeLocally(local: LocalTask, host: TaskHost): Promise<TaskOut
 }
 
 async function runAssignment(local: LocalTask, instance: JobInstance, context: TaskContext): Promise<ShuffleOutput> {
+  const { source, sink } = instance.stages[local.assignment.step];
+  setActivity(ACTIVITY.sink);
+  if (sink.kind !== 'part') return runStage(local, instance, context, undefined);
+  const target = openAttemptOutput(local.assignment);
+  try {
+    if (source === 'drafts') await (await import('./output/write-held.js')).writeHeldRows(local, target, context);
+    else if (source === 'input columns')
+      await (await import('./output/copy-columns.js')).copyColumns(local, target, context);
+    else await runStage(local, instance, context, target);
+    await target.finish();
+    return NO_SHUFFLE;
+  } finally {
+    await target.close();
+  }
+}
+
+/** Only the last stage has a `target`. */
+async function runStage(
+  local: LocalTask,
+  instance: JobInstance,
+  context: TaskContext,
+  target: AttemptOutput | undefined,
+): Promise<ShuffleOutput> {
   const { definition: job, sides, stages } = instance;
   const { code, split, step, partition, partitions } = local.assignment;
-  const { source, sink } = stages[step];
-  setActivity(ACTIVITY.sink);
-  if (source === 'drafts') return (await import('./output/held-rows.js')).writeInferredPart(local, context);
-  if (source === 'input columns') return (await import('./output/copy-columns.js')).copyColumns(local, context);
+  const { params, taskTimeoutMs: timeoutMs, readsLines, partFormat, extraOutputs = [] } = code;
   const input = split
-    ? inputOf(
-        split,
-        local.inputOffset,
-        { format: job.inputs[split.input.tag], sides, readsLines: code.readsLines },
-        context,
-      )
+    ? inputOf(split, local.inputOffset, { format: job.inputs[split.input.tag], sides, readsLines }, context)
     : undefined;
   const ownPartitions = stages[step].partitions ?? partitions;
   const place = placeOf({ ...local.assignment, partitions: ownPartitions }, stages[step - 1]?.partitions);
+  const task = { ...local, partitions, place };
   const openOutput = async (): Promise<Sink> =>
-    sink.kind === 'drafts'
-      ? (await import('./output/held-rows.js')).draftSink(local, place, context)
-      : partSink(local.assignment, context);
-  const { params, taskTimeoutMs: timeoutMs } = code;
-  const work = { ...local, step, partition, partitions, place, params, timeoutMs, input, openOutput };
-  const output = await runStep(work, instance, context);
+    target
+      ? partSink(target, partFormat, context)
+      : (await import('./output/held-rows.js')).mainSink(task, partFormat ?? PLAIN_PAIRS, endsSorted(job), context);
+  const { extras } = stages[step];
+  if (extras) {
+    const { holdExtraOutputs } = await import('./output/extra-outputs.js');
+    context.extras = holdExtraOutputs({ ...task, partitions: extras.count }, extraOutputs, context);
+  }
+  const output = await runStep({ ...task, step, partition, params, timeoutMs, input, openOutput }, instance, context);
   requirePathsUnchanged(job.sides, code.sides);
   return output;
+}
+
+function endsSorted({ steps }: JobDefinition): boolean {
+  const last = steps[steps.length - 1];
+  return last.kind === 'reduce' && (last.operator?.kind === 'sort' || last.operator?.kind === 'top');
 }

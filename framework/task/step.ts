@@ -29,9 +29,10 @@ export async function runStep(work: StepTask, instance: JobInstance, context: Ta
   const task: StageTask = { stage, work: own, instance, context, joins: joins as JoinTask };
   const output = await (sent || stage.functions.length === 0 ? moveRows(task, sent?.join) : runFunctions(task));
   joins?.report();
-  const { spills, digest } = inLane(output, sent?.first ?? 0, all);
-  const marked = marks ? inLane(marks.send(work, context), stage.sendsMarks ? own.partitions : 0, all) : NO_SHUFFLE;
-  return { spills: [...spills, ...marked.spills], digest: digest + marked.digest };
+  const outputs = [inLane(output, sent?.first ?? 0, all)];
+  if (marks) outputs.push(inLane(marks.send(work, context), stage.sendsMarks ? own.partitions : 0, all));
+  if (stage.extras) outputs.push(inLane(context.endExtraOutputs(), stage.extras.first, all));
+  return { spills: outputs.flatMap(({ spills }) => spills), digest: outputs.map(({ digest }) => digest).join('') };
 }
 
 /** A task with no function takes rows to a shuffled join, or only marks the broadcast rows that they match. */

@@ -35,7 +35,7 @@ const TEXTS = table({ id: 'string', text: 'string' });
 async function readInPieces(file, pieceBytes) {
   const [pieceFolder, pieces, found] = [folderWith(), [], []];
   await inflate(
-    { runPrefix: 'p', pieceFolder },
+    { assignment: { code: {} }, runPrefix: 'p', pieceFolder },
     { input: { file }, end: pieceBytes },
     { progress() {}, host: { pieceReady: (piece) => pieces.push(piece) } },
   );

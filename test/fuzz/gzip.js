@@ -34,7 +34,11 @@ function contentByZlib(bytes) {
 async function contentInPieces(file, pieceBytes) {
   const pieces = [];
   const host = { pieceReady: (piece) => void pieces.push(piece) };
-  await inflate({ runPrefix: 'p', pieceFolder }, { input: { file }, end: pieceBytes }, { progress() {}, host });
+  await inflate(
+    { runPrefix: 'p', pieceFolder, assignment: { code: {} } },
+    { input: { file }, end: pieceBytes },
+    { progress() {}, host },
+  );
   let content = '';
   for (const { id, offset } of pieces) {
     ok(offset === content.length && (content === '' || content.endsWith('\n')), 'a piece starts at a line');

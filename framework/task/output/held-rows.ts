@@ -1,56 +1,138 @@
-// Writes an output whose columns are inferred. All parts have the same columns, so none can be finished until every
-// record has been seen. Each task of the job's last step encodes its rows as _drafts_, which are held unsorted for the
-// task of their part, and tells all those tasks which columns it saw. They merge the columns, and copy the drafts.
+// Some parts cannot be written by the task that makes their rows. All parts have the same columns, so inferred ones must
+// first be merged. And the rows of a partition or of an extra output come from every task. So the tasks encode their rows
+// as _drafts_, which are held for the tasks of one more stage, and tell those what they saw. See write-held.ts.
 
 import { markProgress } from '../../base/progress-counter.js';
+import { ByteWriter } from '../../data/codec/byte-writer.js';
+import type { Cell } from '../../data/types/cell.js';
+import type { Column } from '../../data/types/data-type.js';
+import type { Key } from '../../data/types/key.js';
 import { loadTableSink } from '../../formats/part-writer.js';
 import type { Observation } from '../../formats/rows/inference.js';
-import { ColumnInference } from '../../formats/rows/inference.js';
-import { RecordCells } from '../../formats/rows/record-cells.js';
-import { RowShortcut } from '../../formats/rows/row-shortcut.js';
-import type { RowWriter } from '../../formats/rows/writer.js';
-import { noAlterations } from '../../formats/rows/writer.js';
+import { InferredRows } from '../../formats/rows/inferred-rows.js';
+import { Partitions } from '../../formats/rows/partitions.js';
+import { rowEncoderOf } from '../../formats/rows/row-encoders.js';
+import { type Alterations, noAlterations } from '../../formats/rows/writer.js';
 import type { TaskContext } from '../../functions/context.js';
-import type { ShuffleOutput } from '../../functions/host.js';
-import { NO_SHUFFLE } from '../../functions/host.js';
+import type { OperatorTask } from '../../functions/host.js';
 import type { Sink } from '../../operators/sink.js';
-import { COUNTER } from '../../plan/counters.js';
+import { isPartitioned, isTableFormat } from '../../plan/outputs.js';
 import type { PartFormat } from '../../plan/plan.js';
-import type { LocalTask } from '../protocol.js';
-import { HeldValues, heldValues } from './held-values.js';
-import { countAlterations, openPart } from './part-sink.js';
+import { HeldValues } from './held-values.js';
+import { countAlterations } from './part-sink.js';
+import { type Placement, RowGroups } from './row-groups.js';
 
-/** The keys of the held records, in the order in which they are needed. */
-const [COLUMNS, DRAFT] = [0, 1];
+/** What a held value is. A task gets them in this order. */
+export const HELD = { columns: 0, partitions: 1, draft: 2, rows: 3 } as const;
 
-/** The sink of the job's last step. Its rows go to the part with the number `place`. */
-export async function draftSink(local: LocalTask, place: number, context: TaskContext): Promise<Sink> {
-  const { code, partitions } = local.assignment;
-  const format = code.partFormat as PartFormat;
-  const altered = noAlterations();
-  const drafts = (await loadTableSink(format)).openDraft(altered);
-  const record = new RecordCells(format);
-  const inference = new ColumnInference(format, (column) => {
-    drafts.setColumn(column);
-    shortcut.reset();
+/** `output` is an index into `outputsOf`. `folder` is empty unless the value is the rows of a partition. */
+export type HeldKey = [output: number, kind: (typeof HELD)[keyof typeof HELD], folder: string];
+
+/** What one task has written to a partitioned output. */
+export interface SeenPartitions {
+  /** The partition columns that its records had. */
+  readonly columns: readonly Column[];
+  readonly folders: readonly string[];
+}
+
+interface Holder {
+  /** Makes a record's row. */
+  encode(key: Key, value: unknown): readonly Cell[];
+  /** Takes what `encode` has just returned. */
+  keep(cells: readonly Cell[]): void;
+  /** Sends the last rows. */
+  end(): { observation?: Observation; seen?: SeenPartitions };
+}
+
+/** The sink of the job's last step. With `isSorted`, a partition's rows stay in order. */
+export async function mainSink(
+  task: OperatorTask,
+  format: PartFormat,
+  isSorted: boolean,
+  context: TaskContext,
+): Promise<Sink> {
+  if (isPartitioned(format) || !isTableFormat(format)) {
+    const placement = !isPartitioned(format) ? 'own' : isSorted ? 'together' : 'by size';
+    return groupingSink(task, 0, format, placement, context);
+  }
+  const { openDraft } = await loadTableSink(format);
+  return holdingSink(task, 0, context, (held, altered) => {
+    const drafts = openDraft(altered);
+    const rows = new InferredRows(format, (column) => drafts.setColumn(column));
+    const send = (): void => {
+      for (const draft of drafts.take()) held.add(task.place, [0, HELD.draft, ''], draft);
+    };
+    return {
+      encode: (key, value) => rows.rowOf(key, value),
+      keep(row) {
+        drafts.addRow(row);
+        if (drafts.full) send();
+      },
+      end() {
+        send();
+        return rows;
+      },
+    };
   });
-  const shortcut: RowShortcut = new RowShortcut(record, () => inference.observation.columns);
-  const held = new HeldValues(local, context);
-  /** A conflict fails the task even if the job catches it. Otherwise the result would depend on the splits. */
+}
+
+export function groupingSink(
+  task: OperatorTask,
+  output: number,
+  format: PartFormat,
+  placement: Placement,
+  context: TaskContext,
+): Sink {
+  return holdingSink(task, output, context, (held, altered) => {
+    const out = new ByteWriter();
+    const encoder = rowEncoderOf(format, out, altered);
+    const groups = new RowGroups(out, task, placement);
+    const partitions = new Partitions(format, altered, (folder) => groups.newGroup(`${output}/${folder}`, folder));
+    const send = (): void => {
+      for (const { partition, folder, count, rows } of groups.take())
+        held.add(partition, [output, HELD.rows, folder], { names: encoder.names, count, rows });
+      held.endStream();
+    };
+    return {
+      encode(key, value) {
+        groups.startRow();
+        return encoder.add(key, value);
+      },
+      keep(partitionCells) {
+        groups.endRow(partitions.find(partitionCells));
+        if (groups.full) send();
+      },
+      end() {
+        send();
+        const all = (format.partitionBy ?? []).map((name, n) => ({ name, type: partitions.seenTypes[n] }));
+        const seen = {
+          columns: all.filter(({ name }) => encoder.names.includes(name)),
+          folders: [...partitions.byFolder.keys()],
+        };
+        return { observation: encoder.observation, seen: isPartitioned(format) ? seen : undefined };
+      },
+    };
+  });
+}
+
+function holdingSink(
+  task: OperatorTask,
+  output: number,
+  context: TaskContext,
+  open: (held: HeldValues, altered: Alterations) => Holder,
+): Sink {
+  const held = new HeldValues(task, context);
+  const altered = noAlterations();
+  const holder = open(held, altered);
+  /** Rows may be lost after this, so it fails the task even if the job catches it. */
   let failure: unknown;
-  const send = (): void => {
-    for (const draft of drafts.take()) held.add(place, DRAFT, draft);
-  };
   return {
     emit(key, value) {
       markProgress();
       if (failure) throw failure;
-      const familiar = shortcut.rowOf(key, value);
-      if (!familiar) record.read(key, value);
+      const cells = holder.encode(key, value);
       try {
-        drafts.addRow(familiar ?? inference.observe(key, record));
-        if (!familiar) shortcut.learn(key, value);
-        if (drafts.full) send();
+        holder.keep(cells);
       } catch (error) {
         failure = error;
         throw error;
@@ -58,38 +140,16 @@ export async function draftSink(local: LocalTask, place: number, context: TaskCo
     },
     finish() {
       if (failure) throw failure;
-      send();
+      const { observation, seen } = holder.end();
       held.endStream();
-      for (let partition = 0; partition < partitions; partition++) held.add(partition, COLUMNS, inference.observation);
+      for (let partition = 0; partition < task.partitions; partition++) {
+        if (observation) held.add(partition, [output, HELD.columns, ''], observation);
+        // One task checks the partitions of all.
+        if (seen && partition === 0) held.add(partition, [output, HELD.partitions, ''], seen);
+      }
       countAlterations(altered, context);
       return held.finish();
     },
     close() {},
   };
-}
-
-export async function writeInferredPart(local: LocalTask, context: TaskContext): Promise<ShuffleOutput> {
-  const { code, outputFile } = local.assignment;
-  const format = code.partFormat as PartFormat;
-  const sink = await loadTableSink(format);
-  const inference = new ColumnInference(format);
-  const altered = noAlterations();
-  const part = openPart(outputFile);
-  let writer: RowWriter | undefined;
-  let rows = 0;
-  try {
-    for await (const [key, value] of heldValues(local, context)) {
-      if (key === COLUMNS) inference.merge(value as Observation);
-      else {
-        writer ??= sink.open(part.write, inference.columns(), altered);
-        rows += await writer.addDraft(value);
-      }
-    }
-    (writer ?? sink.open(part.write, inference.columns(), altered)).end();
-    context.count(COUNTER.outputRecords, rows);
-    countAlterations(altered, context);
-    return NO_SHUFFLE;
-  } finally {
-    part.close();
-  }
 }

@@ -1,4 +1,3 @@
-import { closeSync, openSync, writeSync } from 'node:fs';
 import { markProgress } from '../../base/progress-counter.js';
 import type { WriteBytes } from '../../data/codec/byte-writer.js';
 import type { Alterations, RecordWriter } from '../../formats/rows/writer.js';
@@ -7,31 +6,22 @@ import { PairWriter } from '../../formats/text/write/pairs.js';
 import type { TaskContext } from '../../functions/context.js';
 import { NO_SHUFFLE } from '../../functions/host.js';
 import type { Sink } from '../../operators/sink.js';
-import type { Assignment } from '../../plan/attempt.js';
 import { COUNTER } from '../../plan/counters.js';
+import { fixedColumnsOf } from '../../plan/output-schema.js';
+import type { JobCode } from '../../plan/plan.js';
+import type { AttemptOutput } from './attempt-output.js';
 
-export interface PartFile {
-  readonly write: WriteBytes;
-  close(this: void): void;
-}
-
-export function openPart(path: string): PartFile {
-  const fd = openSync(path, 'w');
-  return {
-    write(bytes) {
-      for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes, done);
-    },
-    close: () => closeSync(fd),
-  };
-}
-
-/** For a format that infers no columns. */
-export async function partSink({ outputFile, code }: Assignment, context: TaskContext): Promise<Sink> {
-  const open =
-    code.partFormat && (await (await import('../../formats/part-writer.js')).loadRecordWriter(code.partFormat));
-  const { write, close } = openPart(outputFile);
+/** For an output that is written as its records come. */
+export async function partSink(
+  target: AttemptOutput,
+  format: JobCode['partFormat'],
+  context: TaskContext,
+): Promise<Sink> {
+  const write = target.startPart('', '', (format && fixedColumnsOf(format)) ?? []);
+  if (!format) return lineSink(write, context);
+  const open = await (await import('../../formats/part-writer.js')).loadRecordWriter(format);
   const altered = noAlterations();
-  return { ...(open ? sinkOf(open(write, altered), context, altered) : lineSink(write, context)), close };
+  return sinkOf(open(write, altered), context, altered);
 }
 
 /** Passes lines of pairs to `write`, one block at a time. */
