@@ -9,9 +9,9 @@ import type { WriteOptions } from '../../framework/api/output.js';
 import { TroupeError } from '../../framework/base/errors.js';
 import { startBundler } from '../../framework/driver/bundle.js';
 import { repeated } from '../../run/option-values.js';
-import { PARSERS, runnerOf } from '../../run/options.js';
+import { existingRulesOf, PARSERS, runnerOf } from '../../run/options.js';
 import { jsonOption, type RunnerFlags } from '../options/common.js';
-import { addWritingOptions, writeOptionsOf } from '../options/writing.js';
+import { addExistingOptions, addWritingOptions, type ExistingFlags, writeOptionsOf } from '../options/writing.js';
 import { printNote } from '../output/streams.js';
 
 const BUILT_IN: Readonly<Record<string, string>> = {
@@ -24,13 +24,12 @@ const BUILT_IN: Readonly<Record<string, string>> = {
   ),
 };
 
-export interface JobFlags extends RunnerFlags, WriteOptions {
+export interface JobFlags extends RunnerFlags, WriteOptions, ExistingFlags {
   readonly input?: string[];
   readonly side?: string[];
   readonly param?: string[];
   readonly output?: string;
   readonly limit?: number;
-  readonly overwrite?: boolean;
   readonly explain?: boolean;
 }
 
@@ -42,8 +41,8 @@ export function addJobArguments(command: Command): Command {
     .option('--limit <count>', 'try the job on the first records of each input, and print the result', PARSERS.limit)
     .option('--explain', 'print the stages, with the columns read and the filters, and run nothing')
     .option('--side <name=path>', 'a side input; repeat it for more', repeated)
-    .option('--param <key=value>', 'a parameter; repeat it for more', repeated)
-    .option('--overwrite', 'replace the output if it exists');
+    .option('--param <key=value>', 'a parameter; repeat it for more', repeated);
+  addExistingOptions(command);
   return addWritingOptions(command).addOption(jsonOption());
 }
 
@@ -92,7 +91,7 @@ export function jobOptionsOf(flags: JobFlags): JobOptions & { output: string } {
     params: Object.fromEntries((flags.param ?? []).map((text) => pair('--param', text))),
     output,
     limit,
-    overwrite: flags.overwrite ?? false,
+    ...existingRulesOf(flags),
     ...writeOptionsOf(flags),
   };
 }
@@ -113,4 +112,7 @@ export async function runAndSummarise(
     (await import('../output/trial.js')).printTrial(result, flags.json);
     if (options.output) printNote(`With --limit, nothing is written to ${options.output}.`);
   } else (await import('../output/summary.js')).printSummary(options.output, result.jobs, flags.json);
+  if (!options.append) return;
+  await new Promise((resolve) => process.stdout.write('', resolve));
+  await (await import('../../framework/driver/append-once.js')).forgetReportedAppends();
 }

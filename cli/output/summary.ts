@@ -3,7 +3,7 @@ import type { JobSummary } from 'troupe/run';
 import { formatBytes } from '../../framework/base/limits.js';
 import { isUrl } from '../../framework/base/urls.js';
 import { SKIPPED_FILE } from '../../framework/commit/contents.js';
-import { addCounters, COUNTER } from '../../framework/plan/counters.js';
+import { addCounters, COUNTER, EXTRA_RECORDS } from '../../framework/plan/counters.js';
 import { printJson, printNote, printResult } from './streams.js';
 import { formatCount, formatTable } from './table.js';
 
@@ -36,15 +36,17 @@ export function warnOfSkipped(folder: string, skipped: number): void {
 }
 
 export function printSummary(output: string, jobs: readonly JobSummary[], json: boolean | undefined): void {
-  warnOfSkipped(
-    output,
-    jobs.reduce((sum, { counters }) => sum + (counters[COUNTER.skippedRecords] ?? 0), 0),
-  );
-  if (!json) {
-    printResult(`${formatJobs(jobs)}\n\nThe output is in ${output}`);
-    return;
-  }
   const totals = new Map<string, number>();
   for (const { counters } of jobs) addCounters(totals, counters);
+  warnOfSkipped(output, totals.get(COUNTER.skippedRecords) ?? 0);
+  if (!json) {
+    const extras = [...totals].flatMap(([counter, count]) =>
+      counter.startsWith(EXTRA_RECORDS)
+        ? `\nIts _${counter.slice(EXTRA_RECORDS.length)} got ${formatCount(count)} ${count === 1 ? 'record' : 'records'}`
+        : [],
+    );
+    printResult(`${formatJobs(jobs)}\n\nThe output is in ${output}${extras.join('')}`);
+    return;
+  }
   printJson({ output: isUrl(output) ? output : resolve(output), counters: Object.fromEntries(totals), jobs });
 }

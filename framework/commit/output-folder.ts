@@ -23,7 +23,8 @@ export async function planOutputFolder(
     try {
       for (const [name, content] of files) await writeFile(join(staged.path, name), content, { flush: true });
       await beforeCommit();
-      await staged.commit({ pipeline, files: [...files.keys()] });
+      await staged.seal({ pipeline, files: [...files.keys()] });
+      await staged.commit();
       return staged.warnings;
     } catch (error) {
       await staged.discard();

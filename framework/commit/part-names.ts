@@ -3,6 +3,7 @@
 import type { Compression, OutputFormat } from '../api/output.js';
 import type { Counters } from '../plan/counters.js';
 import { COUNTER } from '../plan/counters.js';
+import { type OutputsCode, writesFolder } from '../plan/outputs.js';
 import type { PartFormat } from '../plan/plan.js';
 
 const EXTENSIONS: Readonly<Record<OutputFormat | Compression, string>> = {
@@ -31,10 +32,11 @@ export function partName(index: number, count: number, partFormat?: PartFormat |
 
 /**
  * Whether a finished task's file becomes a part. An empty one is left out, except among pairs: PyArrow takes the types
- * of CSV and JSON columns from the first file, and fails if that has no rows.
+ * of CSV and JSON columns from the first file, and fails if that has no rows. A folder holds no empty part.
  */
-export function becomesPart(counters: Readonly<Counters>, partFormat?: PartFormat | null): boolean {
-  return !partFormat || partFormat.format === 'pairs' || counters[COUNTER.outputRecords] > 0;
+export function becomesPart(counters: Readonly<Counters>, code: OutputsCode): boolean {
+  const { partFormat } = code;
+  return writesFolder(code) || !partFormat || partFormat.format === 'pairs' || counters[COUNTER.outputRecords] > 0;
 }
 
 /** The path of a part with another number, which `change` gives for its own. */

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { syncPath } from '../base/atomic-write.js';
+import { syncPath, writeAtomically } from '../base/atomic-write.js';
 import { messageOf, systemCodeOf, TroupeError } from '../base/errors.js';
 import { abandonedIn, ownerId, removeAbandoned } from '../storage/owned-folders.js';
 import { fingerprintOf, holdsOnlyOutput, type OutputSummary, SUCCESS_FILE, successText } from './contents.js';
 import { type ReplaceRules, requireReplaceable } from './guard.js';
+import { awaitMerge, isNeededByMerge } from './merge.js';
 import { realPathOf } from './protected-paths.js';
 
 /**
@@ -13,9 +14,10 @@ import { realPathOf } from './protected-paths.js';
  * - `staged` is the new output while it is made;
  * - `replaced` is the old one during the commit, and goes back if the commit does not finish;
  * - `removed` is an old output that is being deleted;
- * - `kept` is an old folder that may hold the user's own files. Troupe never touches it again.
+ * - `kept` is an old folder that may hold the user's own files. Troupe never touches it again;
+ * - `lock` is a file of output-lock.ts.
  */
-type Role = 'staged' | 'replaced' | 'removed' | 'kept';
+type Role = 'staged' | 'replaced' | 'removed' | 'kept' | 'lock';
 
 function prefixOf(target: string, role: Role): string {
   return `.${basename(target)}.${role}-`;
@@ -56,11 +58,18 @@ export class StagedFolder {
     return staged;
   }
 
-  /** Writes `_SUCCESS` with `summary` in it, and moves the folder into place. */
-  async commit(summary: OutputSummary): Promise<void> {
-    await writeFile(join(this.path, SUCCESS_FILE), successText(summary), { flush: true });
-    await syncPath(this.path);
-    await requireReplaceable(this.target, this.rules);
+  /** Writes `_SUCCESS`, which says that the folder is complete. */
+  seal(summary: OutputSummary): Promise<void> {
+    return writeAtomically(join(this.path, SUCCESS_FILE), successText(summary), join(this.path, '.success'));
+  }
+
+  requireReplaceable(): Promise<void> {
+    return requireReplaceable(this.target, this.rules);
+  }
+
+  /** Moves the sealed folder into place. */
+  async commit(): Promise<void> {
+    await this.requireReplaceable();
     await this.moveIntoPlace().catch(async (error) => {
       // Another run may have committed since the check above.
       const code = systemCodeOf(error);
@@ -76,6 +85,7 @@ export class StagedFolder {
   /** Also puts the old output back, if a commit failed after moving it. */
   async discard(): Promise<void> {
     await this.settle();
+    if (await isNeededByMerge(this.target, this.path)) return;
     // An attempt that is being stopped may still add a file.
     await rm(this.path, { recursive: true, force: true, maxRetries: 5 });
   }
@@ -113,7 +123,11 @@ export async function recoverCommits(target: string): Promise<string[]> {
   const warnings: string[] = [];
   for (const replaced of await abandonedIn(dirname(target), prefixOf(target, 'replaced')))
     warnings.push(...(await settleReplaced(target, replaced)));
-  await removeAbandoned(dirname(target), prefixOf(target, 'staged'));
+  // These are listed first, as a process that is killed later may start a merge that needs its folder.
+  const abandoned = await abandonedIn(dirname(target), prefixOf(target, 'staged'));
+  await awaitMerge(target);
+  for (const path of abandoned) await rm(path, { recursive: true, force: true }).catch(() => {});
+  await removeAbandoned(dirname(target), prefixOf(target, 'lock'));
   await removeAbandoned(dirname(target), prefixOf(target, 'removed'));
   return warnings;
 }

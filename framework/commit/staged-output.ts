@@ -26,8 +26,8 @@ export function attemptPathOf(output: Pick<StagedOutput, 'path'>, attempt: strin
   return `${output.path}/${ATTEMPTS_FOLDER}/${attempt}`;
 }
 
-/** The content of a folder's `_SUCCESS`, if the job with this id wrote it. */
+/** The content of a folder's `_SUCCESS`, if the job with this id wrote or changed the folder. */
 export async function successOf(folder: string, jobId: string): Promise<OutputSummary | undefined> {
   const summary = await summaryAt(folder);
-  return summary?.id === jobId ? summary : undefined;
+  return summary?.id === jobId || summary?.commits?.includes(jobId) ? summary : undefined;
 }

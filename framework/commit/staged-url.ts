@@ -4,10 +4,11 @@ import { nameOf } from '../base/urls.js';
 import { isAbandoned, ownerId } from '../storage/owned-folders.js';
 import { filesUnder, readText, type Store } from '../storage/store.js';
 import { storeOf } from '../storage/stores.js';
-import { EMPTY_FINGERPRINT, type OutputSummary, SUCCESS_FILE, successText } from './contents.js';
+import { EMPTY_FINGERPRINT, holdsOnlyOutput, type OutputSummary, SUCCESS_FILE, successText } from './contents.js';
 import type { ReplaceRules } from './guard.js';
+import { awaitMerge, isNeededByMerge } from './merge.js';
 import { COMMITTING, DELETING, PLACING, STARTED, siblingOf, stagedNamesOf, stagedPrefixOf } from './staged-names.js';
-import { requireUrlReplaceable, urlFingerprintOf, urlHoldsOnlyOutput } from './url-guard.js';
+import { requireUrlReplaceable, urlFingerprintOf } from './url-guard.js';
 
 /** A commit that began this much earlier is taken to have crashed, and no longer keeps others out. */
 const COMMIT_LOCK_MS = 6 * 3_600_000;
@@ -57,7 +58,7 @@ export class StagedUrl {
     const all = new Map([...sources, [SUCCESS_FILE, `${path}/${SUCCESS_FILE}`]]);
     await store.write(`${path}/${SUCCESS_FILE}`, Buffer.from(success));
     await this.lock(store);
-    await requireUrlReplaceable(target, this.rules);
+    await this.requireReplaceable();
     if (await store.stat(target)) await store.move(target, this.keptPath);
     await store.write(`${path}/${PLACING}`, Buffer.from(JSON.stringify({ success, names: [...all.keys()] })));
     await store.commit(target, all, `${path}/_output`);
@@ -68,7 +69,11 @@ export class StagedUrl {
   /** Removes the hidden folder and its open uploads. Also undoes a commit that did not finish. */
   async discard(): Promise<void> {
     await this.settle();
-    await (await storeOf(this.path)).remove(this.path);
+    if (!(await isNeededByMerge(this.target, this.path))) await (await storeOf(this.path)).remove(this.path);
+  }
+
+  requireReplaceable(): Promise<void> {
+    return requireUrlReplaceable(this.target, this.rules);
   }
 
   /** Finishes a commit that got as far as `_SUCCESS`, and undoes any other. Returns whether it is finished. */
@@ -142,7 +147,7 @@ export class StagedUrl {
   private async deleteOrKeepOld(store: Store): Promise<void> {
     const { keptPath, target } = this;
     const fingerprint = await urlFingerprintOf(keptPath);
-    const isOurs = await urlHoldsOnlyOutput(keptPath);
+    const isOurs = await holdsOnlyOutput(keptPath);
     if (fingerprint === EMPTY_FINGERPRINT || (isOurs && fingerprint === this.fingerprint)) return this.deleteOld(store);
     const why = isOurs ? 'was written while this job ran' : 'held files that Troupe did not write';
     this.warnings.push(`${target} ${why}, so it is kept as ${keptPath}.`);
@@ -153,6 +158,7 @@ export class StagedUrl {
 export async function recoverUrlCommits(target: string): Promise<string[]> {
   const store = await storeOf(target);
   const warnings: string[] = [];
+  await awaitMerge(target);
   for (const name of await stagedNamesOf(store, target)) {
     if (!isAbandoned(name, stagedPrefixOf(target))) continue;
     const path = siblingOf(target, name);

@@ -5,7 +5,7 @@ import { isUrl, nameOf, splitUrl } from '../base/urls.js';
 import type { JobPlan } from '../plan/plan.js';
 import { type Entry, filesUnder, readText } from '../storage/store.js';
 import { portableUrl, storeOf } from '../storage/stores.js';
-import { EMPTY_FINGERPRINT, JOB_OUTPUT_FILE, SUCCESS_FILE, summaryAt } from './contents.js';
+import { EMPTY_FINGERPRINT, SUCCESS_FILE } from './contents.js';
 
 /** A form for comparing URLs. It leaves out the hosts of HDFS, as one file system has many names. */
 function comparable(url: string): string {
@@ -48,18 +48,4 @@ export async function urlFingerprintOf(folder: string): Promise<string> {
     hash.update(JSON.stringify([name, (files.get(name) as Entry).size, success]));
   }
   return hash.digest('hex');
-}
-
-/** Whether Troupe wrote everything in the folder. */
-export async function urlHoldsOnlyOutput(folder: string): Promise<boolean> {
-  const entries = await (await storeOf(folder)).list(folder);
-  const summary = await summaryAt(folder);
-  if (summary === undefined) return entries.length === 0;
-  for (const { name, isFolder } of entries) {
-    const isOurs = isFolder
-      ? summary.pipeline !== undefined && (await urlHoldsOnlyOutput(`${folder}/${name}`))
-      : JOB_OUTPUT_FILE.test(name) && Number(/^part-(\d+)/.exec(name)?.[1] ?? -1) < (summary.parts ?? 0);
-    if (!isOurs) return false;
-  }
-  return true;
 }

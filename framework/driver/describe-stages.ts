@@ -184,12 +184,19 @@ class Describer {
     });
   }
 
+  private outputNotes(): string[] {
+    const { partitionBy = [] } = this.plan?.code.partFormat ?? this.job.output ?? {};
+    const extras = this.job.extraOutputs?.map(({ name, format }) => `also _${name}, as ${format}`) ?? [];
+    return partitionBy.length > 0 ? [`partitioned by ${partitionBy.join(', ')}`, ...extras] : extras;
+  }
+
   private sinkOf({ source, sink, step }: Stage): ActivityOutline[] {
     const id = ACTIVITY.sink;
     const format = this.plan?.code.partFormat?.format ?? this.job.output?.format ?? 'pairs';
     if (source === 'input columns' || sink.kind === 'ranges' || sink.kind === 'marks') return [];
     if (sink.kind === 'shuffled join') return [activityOf(id, 'shuffle for join')];
-    if (!('step' in sink)) return [activityOf(id, sink.kind === 'drafts' ? `encode ${format}` : `write ${format}`)];
+    if (sink.kind === 'drafts') return [activityOf(id, `encode ${format}`)];
+    if (!('step' in sink)) return [activityOf(id, `write ${format}`, this.outputNotes())];
     const { operator, shuffle } = this.job.steps[sink.step] as ReduceStep;
     if (operator) {
       const name = operator.kind === 'sort' ? 'shuffle for sort' : `partial ${operatorName(operator)}, shuffle`;

@@ -42,7 +42,7 @@ export function explainProgram(file: string, given: JobRequest, context: PlanCon
     const program = await loadProgram(file, scratch, warn);
     const { main } = program;
     if (!isPipeline(main)) {
-      const plan = await planFor(program, main, request, tuning, warn);
+      const plan = await planFor(program, main, { ...request, output: '' }, tuning, warn);
       return { pipeline: null, jobs: [explained(program, main, plan)], laterJobs: [] };
     }
     const { started, goesOn } = await firstJobsOf(program, main, request);

@@ -11,7 +11,9 @@ import { outputUrlOf } from '../commit/url-guard.js';
 import { COUNTER } from '../plan/counters.js';
 import type { JobPlan } from '../plan/plan.js';
 import type { JobRequest } from '../planner/plan-job.js';
+import { allowsExisting } from '../planner/plan-update.js';
 import { isWebUrl } from '../storage/stores.js';
+import { updatingOnce } from './append-once.js';
 import { savePipes } from './piped-inputs.js';
 import { isPipeline, loadProgram, type Program } from './program.js';
 import { withLocalPaths } from './remote/paths.js';
@@ -37,12 +39,16 @@ export async function prepareProgram(
   warn: (line: string) => void,
 ): Promise<{ program: Program; request: JobRequest; plan?: JobPlan }> {
   requireNoSecrets(given);
+  if (given.upsert) throw new TroupeError('usage', '--upsert is for a table of PostgreSQL, and not for a folder');
   const program = await loadProgram(file, bundleFolder, warn);
   const output = isUrl(given.output) ? await outputUrlOf(given.output) : resolve(given.output);
   const request = { ...given, output };
   for (const warning of await (isUrl(output) ? recoverUrlCommits(output) : recoverCommits(realPathOf(output))))
     warn(warning);
-  await requireReplaceable(request.output, { ...request, protectedPaths: protectCode(program) });
+  await requireReplaceable(request.output, {
+    overwrite: allowsExisting(request),
+    protectedPaths: protectCode(program),
+  });
   if (isPipeline(program.main)) return { program, request };
   const plan = await planFor(program, program.main, request, tuning, warn);
   await requireReplaceable(request.output, plan);
@@ -65,7 +71,8 @@ export async function runProgram(file: string, given: JobRequest, context: RunCo
   const { jobs, outputs, returned } = await withLocalFiles(given, context, async (local, own) => {
     const { program, request, plan } = await prepareProgram(file, local, own, (line) => own.observer.onPrint(line));
     if (plan === undefined) return (await import('./pipeline/run-pipeline.js')).runPipeline(program, request, own);
-    return { jobs: [await runJob(program, plan, own)], outputs: new Map<string, string>(), returned: undefined };
+    const job = await updatingOnce(plan, (update) => runJob(program, { ...plan, update }, own));
+    return { jobs: [job], outputs: new Map<string, string>(), returned: undefined };
   });
   const output = withoutFileScheme(given.output);
   const path = isUrl(output) ? output : resolve(output);

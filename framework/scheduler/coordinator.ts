@@ -1,9 +1,9 @@
 import { randomInt } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { syncPath } from '../base/atomic-write.js';
 import { TroupeError } from '../base/errors.js';
 import { isUrl } from '../base/urls.js';
+import { syncAttempt } from '../commit/attempt-files.js';
 import type { StagedOutput } from '../commit/staged-output.js';
 import { ATTEMPTS_FOLDER, attemptPathOf } from '../commit/staged-output.js';
 import { withLineNumber } from '../formats/text/file-stream.js';
@@ -157,7 +157,7 @@ export class Coordinator {
     const job = this.jobs.get(action.jobId) as OpenJob;
     const { fact } = action;
     const isPart = fact.type === 'task_done' && fact.step === job.plan.partitions.length && fact.sequence >= 0;
-    const syncing = isPart && !isUrl(job.output.path) && syncPath(attemptPathOf(job.output, fact.output.attempt));
+    const syncing = isPart && !isUrl(job.output.path) && syncAttempt(attemptPathOf(job.output, fact.output.attempt));
     job.synced = Promise.all([job.synced, syncing]).then(() => job.onAction?.(action));
     job.synced.catch(() => {});
   }
@@ -177,7 +177,7 @@ export class Coordinator {
       await job.synced;
       if (failure === null) {
         await job.beforeCommit?.();
-        await commitOutput(job.output, { ...action, inputs, partFormat: job.plan.code.partFormat });
+        await commitOutput(job.output, { ...action, inputs, plan: job.plan });
       }
     } catch (error) {
       failure ??= commitFailure(error);

@@ -130,7 +130,7 @@ export class JobGraph {
   /** The attempts whose files become the parts of the output, in order. */
   parts(): string[] {
     return this.tasksInOrder(this.steps.length - 1)
-      .filter(({ result }) => becomesPart(result?.counters ?? {}, this.plan.code.partFormat))
+      .filter(({ result }) => becomesPart(result?.counters ?? {}, this.plan.code))
       .map(({ output }) => (output as OutputLocation).attempt);
   }
 

@@ -1,4 +1,5 @@
 import { isTroupeError, TroupeError } from '../../framework/base/errors.js';
+import { writesFolder } from '../../framework/plan/outputs.js';
 import type { JobPlan } from '../../framework/plan/plan.js';
 import type { JobStatus } from '../../framework/plan/status.js';
 import type { Bundle, Holder, JobWatcher, PipelineRunner, Runner } from '../../framework/runners/runner.js';
@@ -50,7 +51,8 @@ export class ClusterRunner implements Runner {
     const jobId = await submitJob(master, { ...plan, code }, bundle, retry, await this.pipeline?.id);
     try {
       const { status, held } = await followJob(master, jobId, watcher);
-      if (held && this.leavesParts) await downloadOutput(master, { jobId, withoutParts: true }, plan, retry);
+      if (held && this.leavesParts && !writesFolder(code))
+        await downloadOutput(master, { jobId, withoutParts: true }, plan, retry);
       else if (held) await collectOutput(master, jobId, plan, retry);
       return status;
     } catch (error) {

@@ -1,18 +1,20 @@
 // Uploads a job's code and inputs to the master, and downloads its output.
+
 import { randomUUID } from 'node:crypto';
 import { type FileHandle, mkdir, open, readFile, rm, writeFile } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { untilAborted } from '../../framework/base/abort.js';
 import { systemCodeOf, TroupeError } from '../../framework/base/errors.js';
 import { formatBytes, MIB } from '../../framework/base/limits.js';
 import { isUrl } from '../../framework/base/urls.js';
-import { SUCCESS_FILE } from '../../framework/commit/contents.js';
+import { type OutputSummary, SUCCESS_FILE } from '../../framework/commit/contents.js';
 import type { ReplaceRules } from '../../framework/commit/guard.js';
 import { StagedFolder } from '../../framework/commit/staged-folder.js';
 import type { InputFile } from '../../framework/plan/input-file.js';
 import { filesOfPlan, type JobPlan } from '../../framework/plan/plan.js';
 import type { Bundle } from '../../framework/runners/runner.js';
 import { newJobId } from '../../framework/runners/runner.js';
+import { commitNewOutput } from '../../framework/scheduler/commit-job.js';
 import { requireUnchanged } from '../../framework/storage/file-stamp.js';
 import type { FileList__Output } from '../../proto/generated/troupe/FileList.js';
 import type { JobRef__Output } from '../../proto/generated/troupe/JobRef.js';
@@ -97,7 +99,7 @@ export async function submitJob(
   }
 }
 
-type Destination = ReplaceRules & { output: string };
+type Destination = ReplaceRules & Pick<JobPlan, 'output' | 'update'>;
 
 /** Downloads a job's output. If the master was holding it for collection, it then deletes its copy. */
 export async function collectOutput(
@@ -114,7 +116,7 @@ export async function collectOutput(
 export async function downloadOutput(
   master: MasterClient,
   { jobId, withoutParts }: { jobId: string; withoutParts?: boolean },
-  { output, ...rules }: Destination,
+  { output, update, ...rules }: Destination,
   retry: RetryOptions,
 ): Promise<void> {
   if (isUrl(output))
@@ -136,14 +138,20 @@ export async function downloadOutput(
           else {
             await close();
             file = undefined;
-            file = await open(join(staged.path, basename(name)), 'w');
+            // Whatever the name holds, the file stays in the folder.
+            const path = join(staged.path, join('/', name));
+            await mkdir(dirname(path), { recursive: true });
+            file = await open(path, 'w');
           }
         }
       } finally {
         await close();
       }
     }, retry);
-    await staged.commit(JSON.parse(await readFile(join(staged.path, SUCCESS_FILE), 'utf8')));
+    const summary: OutputSummary = JSON.parse(await readFile(join(staged.path, SUCCESS_FILE), 'utf8'));
+    // `troupe result` cannot know beforehand whether the output has partitions.
+    const isWhole = update?.mode === 'partitions' && !summary.partitionBy;
+    await commitNewOutput(staged, { summary, files: new Map() }, isWhole ? undefined : update);
   } catch (error) {
     await staged.discard();
     throw error;

@@ -6,6 +6,7 @@ import { dirname } from 'node:path';
 import { systemCodeOf, TroupeError } from '../../framework/base/errors.js';
 import { isUrl } from '../../framework/base/urls.js';
 import { EMPTY_FINGERPRINT, fingerprintOf } from '../../framework/commit/contents.js';
+import { awaitMerge } from '../../framework/commit/merge.js';
 import { realPathOf } from '../../framework/commit/protected-paths.js';
 import { StagedFolder } from '../../framework/commit/staged-folder.js';
 import type { StagedOutput } from '../../framework/commit/staged-output.js';
@@ -78,6 +79,7 @@ export async function requireNotRewritten({ id, target, fingerprint }: JobRecord
  */
 export async function statusFromDisk(record: JobRecord): Promise<JobStatus> {
   const output = stagedOutputOf(record);
+  await awaitMerge(record.target).catch(() => {});
   await output.discard().catch(() => {});
   const success = await successOf(record.target, record.id).catch(() => undefined);
   const failure = success
@@ -88,7 +90,7 @@ export async function statusFromDisk(record: JobRecord): Promise<JobStatus> {
     name: record.plan.code.jobName,
     state: success ? 'succeeded' : 'failed',
     steps: [],
-    counters: success?.counters ?? {},
+    counters: (success?.id === record.id && success.counters) || {},
     failure,
     attempts: { started: 0, failed: 0, backups: 0 },
     warnings: output.warnings,

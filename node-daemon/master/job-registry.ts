@@ -150,7 +150,8 @@ export class JobRegistry {
       sameOutputJob.pipeline = pipeline;
       return sameOutputJob.id;
     }
-    if (sameOutputJob && !held)
+    // Updates take turns when they commit.
+    if (sameOutputJob && !held && !(plan.update && sameOutputJob.plan.update))
       throw new TroupeError('usage', `${plan.output}: the job ${sameOutputJob.id} is making this output now`);
     const output = await stageOutput(
       held ? { ...plan, output: join(this.parts.results, id) } : plan,
@@ -201,7 +202,7 @@ export class JobRegistry {
       beforeCommit: async () => {
         // A commit cannot be undone, so first flush to disk all the journal entries that led to it.
         await this.parts.journal.sync();
-        if (facts) await requireNotRewritten(record);
+        if (facts && !plan.update) await requireNotRewritten(record);
       },
     });
     // The error can be ignored here: a failed journal write shuts the master down through `journal.failed`.

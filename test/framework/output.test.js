@@ -17,7 +17,8 @@ const keptIn = (cwd) => readdirSync(cwd).filter((name) => name.startsWith('.out.
 async function commitTo(cwd, meanwhile = () => {}) {
   const staged = await StagedFolder.create(join(cwd, 'out'), OVERWRITE);
   meanwhile();
-  await staged.commit({ job: 'new' });
+  await staged.seal({ job: 'new' });
+  await staged.commit();
   return staged.warnings;
 }
 
@@ -73,7 +74,7 @@ test("a daemon's state is refused by the commit itself, whether the output is it
       mkdirSync(join(cwd, name, '..'), { recursive: true });
       writeFileSync(join(cwd, name), '');
     }
-    await t.throwsAsync(staged.commit({}), { message: /would remove the state of a master or worker/ });
+    await t.throwsAsync(staged.commit(), { message: /would remove the state of a master or worker/ });
   }
 });
 

@@ -34,5 +34,11 @@ for (const name of ['rename', 'rm', 'writeFile', 'open']) {
 }
 syncBuiltinESMExports();
 
-const job = { status: { id: 'id', name: 'new', counters: {} }, parts: ['a', 'b'], skipped: [], inputs: [] };
+const job = {
+  status: { id: 'id', name: 'new', counters: {} },
+  parts: ['a', 'b'],
+  skipped: [],
+  inputs: [],
+  plan: { code: {} },
+};
 await (fs.existsSync(output.path) ? commitOutput(output, job) : output.settle());

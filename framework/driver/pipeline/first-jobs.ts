@@ -10,6 +10,7 @@ import type { JobRequest, PathsByName } from '../../planner/plan-job.js';
 import { errorFor } from '../../runners/explain.js';
 import type { Program } from '../program.js';
 import { definitionToRun, givenPaths, paramsTakenBy } from './flow-arguments.js';
+import { AS_PAIRS } from './jobs.js';
 
 export interface StartedJob {
   readonly definition: JobDefinition;
@@ -49,9 +50,7 @@ export async function firstJobsOf(
       const inputs = pathsOf({ ...options.inputs, ...(options.input !== undefined && { [UNTAGGED]: options.input }) });
       const sides = pathsOf(options.side ?? {});
       const params = options.params ?? paramsTakenBy(definition, given.params);
-      // Between a pipeline's jobs, records are pairs.
-      const writing = { format: 'pairs', compress: 'none' } as const;
-      started.push({ definition, request: inputs && sides && { ...given, inputs, sides, params, writing } });
+      started.push({ definition, request: inputs && sides && { ...given, inputs, sides, params, writing: AS_PAIRS } });
       return unending();
     },
     loop({ start, round }: LoopOptions) {

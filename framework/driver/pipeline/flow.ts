@@ -29,11 +29,12 @@ import type { Checkpoints } from './checkpoints.js';
 import { definitionToRun, givenPaths, paramsTakenBy } from './flow-arguments.js';
 import type { JobOutputs } from './job-outputs.js';
 import { PipelineJobs, type SourcesByName } from './jobs.js';
+import { requireOutputName, requireWrittenNames } from './output-names.js';
 import { RoundOutputs } from './round-outputs.js';
 
 const DEFAULT_MAX_ROUNDS = 100;
 
-export interface PipelineRequest extends Pick<JobRequest, 'inputs' | 'sides' | 'params' | 'writing'> {
+export interface PipelineRequest extends Pick<JobRequest, 'inputs' | 'sides' | 'params' | 'writing' | 'publishedAs'> {
   /** Called with each job's plan before the job runs. It may throw to reject the job. */
   readonly beforeJob?: (plan: JobPlan) => Promise<void>;
 }
@@ -45,6 +46,10 @@ export interface PipelineResult {
   readonly jobFolders: string[];
   /** The folder of each named output. */
   readonly outputs: Map<string, string>;
+  /** The folder of the job behind each named output. It differs from that in `outputs` if the records were reformatted. */
+  readonly madeIn: Map<string, string>;
+  /** The names of the extra outputs in the jobs' folders that have any. */
+  readonly extras: Map<string, string[]>;
   /** What the pipeline's function returned. */
   returned?: unknown;
 }
@@ -80,7 +85,7 @@ class PipelineFlow implements Flow {
     checkpoints: Checkpoints,
     private readonly outputs: JobOutputs,
   ) {
-    this.result = { jobs: [], jobFolders: [], outputs: new Map() };
+    this.result = { jobs: [], jobFolders: [], outputs: new Map(), madeIn: new Map(), extras: new Map() };
     this.params = Object.fromEntries(Object.entries(request.params).map(([name, value]) => [name, String(value)]));
     const signal = AbortSignal.any([context.signal, this.failed.signal]);
     setMaxListeners(0, signal);
@@ -88,6 +93,7 @@ class PipelineFlow implements Flow {
   }
 
   async drive(pipeline: Pipeline): Promise<PipelineResult> {
+    requireWrittenNames(pipeline);
     const driving = async (): Promise<void> => {
       try {
         this.result.returned = await pipeline.drive(this);
@@ -133,10 +139,20 @@ class PipelineFlow implements Flow {
     const seen = new Set<string>();
     for (const [name, folder] of outputs) {
       const made = this.makers.get(folder);
+      this.result.madeIn.set(name, folder);
       if ((!(made && writesAtOnce(made)) && partFormatOf(made, writing)) || (isUrl(folder) && seen.has(folder)))
-        void this.track(this.jobs.reformat(made, name, folder, writing).then((path) => outputs.set(name, path)));
+        void this.track(
+          this.jobs
+            .reformat(made, name, folder, { writing, publishedAs: this.publishedAs(name) })
+            .then((path) => outputs.set(name, path)),
+        );
       else seen.add(folder);
     }
+  }
+
+  private publishedAs(name: string | undefined): JobRequest['publishedAs'] {
+    const { publishedAs: whole } = this.request;
+    return whole && name !== undefined ? { ...whole, output: `${whole.output}/${name}` } : undefined;
   }
 
   private resultAt<Extra extends Pick<JobResult, 'counters'>>(folder: string, extra: Extra): Extra & JobResult {
@@ -173,11 +189,17 @@ class PipelineFlow implements Flow {
       sides: await this.resolveAll(options.side ?? {}),
       params: options.params ?? paramsTakenBy(definition, this.request.params),
       writing: writesAtOnce(definition) ? { ...(options.output !== undefined && this.request.writing) } : undefined,
+      publishedAs: writesAtOnce(definition) ? this.publishedAs(options.output) : undefined,
     };
     const { path, summary } = await this.jobs.finish(job);
     this.result.jobs.push(summary);
     this.result.jobFolders.push(path);
     this.makers.set(path, definition);
+    if (definition.extraOutputs)
+      this.result.extras.set(
+        path,
+        definition.extraOutputs.map(({ name }) => name),
+      );
     keep(path);
     const output = this.jobs.roundOutput(job, path);
     if (isRound && options.output === undefined) return this.rounds.resultFor(output, summary.counters);
@@ -240,11 +262,7 @@ class PipelineFlow implements Flow {
   private claim(name: string | undefined): (path: string) => void {
     if (name === undefined) return () => {};
     const { outputs } = this.result;
-    if (!/^[^._/\\][^/\\]*$/.test(name))
-      throw new TroupeError(
-        'usage',
-        `the output "${name}" must be a folder's name that does not start with "." or "_"`,
-      );
+    requireOutputName(name);
     if (outputs.has(name)) throw new TroupeError('usage', `two jobs of the pipeline have the output "${name}"`);
     outputs.set(name, '');
     return (path) => outputs.set(name, path);

@@ -7,6 +7,7 @@ import { PART_NAME } from '../../commit/part-names.js';
 import type { InputFile } from '../../plan/input-file.js';
 import type { Holder } from '../../runners/runner.js';
 import { downloadFolder, downloadFolderSync } from '../../storage/download.js';
+import { filesUnder } from '../../storage/store.js';
 import { storeOf } from '../../storage/stores.js';
 
 /** Marks a checkpoint whose parts were deleted. Its counters remain, so a resumed pipeline can skip that round. */
@@ -26,10 +27,11 @@ export class JobOutputs {
 
   /** Looks for a finished job's parts. Returns false if they are lost, as when a master has dropped them. */
   async locate(folder: string): Promise<boolean> {
-    const names = (await (await storeOf(folder)).list(folder)).map(({ name }) => name);
+    const names = [...(await filesUnder(await storeOf(folder), folder)).keys()];
     this.freed.delete(folder);
     if (names.includes(FREED_FILE)) this.freed.add(folder);
-    if (this.isFreed(folder) || names.some((name) => PART_NAME.test(name))) return true;
+    if (this.isFreed(folder) || names.some((name) => !name.startsWith('_') && PART_NAME.test(nameOf(name))))
+      return true;
     const jobId = (await summaryAt(folder))?.id ?? '';
     const parts = (await this.holder?.partsOf(jobId))?.map((part) => ({ ...part, name: join(folder, part.name) }));
     if (parts) this.held.set(folder, { jobId, parts });

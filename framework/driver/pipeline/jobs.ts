@@ -27,10 +27,11 @@ export interface PipelineJob {
   readonly params: JobRequest['params'];
   /** Set for a job that writes its own format at once. */
   readonly writing?: WriteOptions;
+  readonly publishedAs?: JobRequest['publishedAs'];
 }
 
 /** Between a pipeline's jobs, records are pairs. */
-const AS_PAIRS: WriteOptions = { format: 'pairs', compress: 'none' };
+export const AS_PAIRS: WriteOptions = { format: 'pairs', compress: 'none', partitionBy: [] };
 
 /** Runs a pipeline's jobs, or takes them from its checkpoints. */
 export class PipelineJobs {
@@ -62,15 +63,15 @@ export class PipelineJobs {
     return { path, summary };
   }
 
-  /** Copies the pairs that `made` wrote in `folder` to parts of its format, or of `writing`. Returns their folder. */
+  /** Copies the pairs that `made` wrote in `folder` to parts of its format, or of the flags'. Returns their folder. */
   async reformat(
     made: JobDefinition | undefined,
     name: string,
     folder: string,
-    writing?: WriteOptions,
+    how: Pick<JobRequest, 'writing' | 'publishedAs'>,
   ): Promise<string> {
     const { program, context, outputs } = this;
-    const request = { inputs: { [UNTAGGED]: [folder] }, sides: {}, params: {}, output: '', overwrite: false, writing };
+    const request = { inputs: { [UNTAGGED]: [folder] }, sides: {}, params: {}, output: '', overwrite: false, ...how };
     const copy = reformatJob(`write ${name}`);
     const plan = await planJob(
       copy,
@@ -156,6 +157,7 @@ export class PipelineJobs {
       output: '',
       overwrite: false,
       writing: job.writing ?? AS_PAIRS,
+      publishedAs: job.publishedAs,
       isIntermediate: (name) => name.startsWith(`${this.checkpoints.folder}/`) || outputs.isInCopy(name),
       heldPartsOf: (path) => outputs.heldPartsOf(path),
     };

@@ -4,11 +4,15 @@ import { basename, dirname, join } from 'node:path';
 import type { Pipeline } from '../../api/pipeline.js';
 import { isUrl, nameOf } from '../../base/urls.js';
 import { findFiles } from '../../catalog/files.js';
+import { isPartitionedOutput } from '../../commit/contents.js';
 import { requireReplaceable } from '../../commit/guard.js';
 import { protectFiles, realPathOf } from '../../commit/protected-paths.js';
 import { siblingOf } from '../../commit/staged-names.js';
-import type { JobPlan } from '../../plan/plan.js';
+import type { InputFile } from '../../plan/input-file.js';
+import { filesOfPlan, type JobPlan } from '../../plan/plan.js';
 import type { JobRequest } from '../../planner/plan-job.js';
+import { allowsExisting, runKeyOf, updateOf } from '../../planner/plan-update.js';
+import { updatingOnce } from '../append-once.js';
 import type { Program } from '../program.js';
 import { protectCode, type RunContext } from '../run-job.js';
 import { Checkpoints } from './checkpoints.js';
@@ -42,13 +46,17 @@ async function announced(
 }
 
 async function runAndPublish(program: Program, request: JobRequest, context: RunContext): Promise<PipelineResult> {
-  const { output, overwrite } = request;
+  const { output } = request;
+  const overwrite = allowsExisting(request);
   const { observer, scratch } = context;
   const protectedPaths = [...protectCode(program), ...protectFiles('the input', await givenFiles(request))];
   const rules = { overwrite, protectedPaths };
   await requireReplaceable(output, rules);
+  const read: InputFile[] = [];
   const beforeJob = async (job: JobPlan): Promise<void> => {
     protectedPaths.push(...job.protectedPaths);
+    if (request.append)
+      read.push(...filesOfPlan(job).filter(({ name }) => !name.startsWith(`${folder}/`) && !outputs.isInCopy(name)));
     if (overwrite) await requireReplaceable(output, { ...job, overwrite });
   };
   const folder = checkpointFolderOf(output, context);
@@ -56,9 +64,20 @@ async function runAndPublish(program: Program, request: JobRequest, context: Run
   const outputs = new JobOutputs(scratch, context.runner.holder);
   let result: PipelineResult;
   try {
-    result = await drivePipeline(program, { ...request, beforeJob }, { checkpoints, outputs }, context);
+    result = await drivePipeline(
+      program,
+      { ...request, publishedAs: request, beforeJob },
+      { checkpoints, outputs },
+      context,
+    );
     const { name } = program.main as Pipeline;
-    for (const warning of await publish({ name, result, outputs }, output, rules)) observer.onPrint(warning);
+    const partitioned = await Promise.all(Array.from(result.outputs.values(), isPartitionedOutput));
+    const runKey = await runKeyOf([name, request.params], read, context.tuning.shownAs?.keys());
+    const warnings = await updatingOnce(
+      { output, update: updateOf(request, partitioned.includes(true)), runKey },
+      (update) => publish({ name, result, outputs }, output, rules, update),
+    );
+    for (const warning of warnings) observer.onPrint(warning);
   } catch (error) {
     const isResumable = (await checkpoints.leave().catch(() => false)) && !output.startsWith(scratch);
     if (isResumable) observer.onPrint(`Finished jobs are kept in ${folder}; the same command resumes from them.`);
@@ -97,8 +116,8 @@ function checkpointFolderOf(output: string, { runner: { workArea } }: RunContext
  * Lists the files given to a pipeline, to protect them from `--overwrite`: the pipeline may read them without a job. A
  * missing path is not an error here, as it may never be used.
  */
-async function givenFiles({ inputs, sides, overwrite }: JobRequest): Promise<string[]> {
-  const paths = overwrite ? [...Object.values(inputs), ...Object.values(sides)].flat() : [];
+async function givenFiles({ inputs, sides, ...rules }: JobRequest): Promise<string[]> {
+  const paths = allowsExisting(rules) ? [...Object.values(inputs), ...Object.values(sides)].flat() : [];
   const found = await Promise.all(paths.map((path) => findFiles([path], undefined).catch(() => [])));
   return found.flat().map(({ path }) => path);
 }

@@ -4,6 +4,7 @@ import type { JobDefinition } from '../../api/definition.js';
 import { ACTIVITIES_PER_JOB } from '../../plan/activities.js';
 import { contentBytesOf, type InputFile } from '../../plan/input-file.js';
 import { outlineOf, type StageOutline } from '../../plan/outline.js';
+import { writesFolder } from '../../plan/outputs.js';
 import type { JobPlan, TaggedFile } from '../../plan/plan.js';
 import type { ScanMember } from '../../task/shared-scan.js';
 
@@ -26,10 +27,10 @@ export interface Reader<Job extends PlannedJob = PlannedJob> {
 export function readersOf<Job extends PlannedJob>(job: Job): Reader<Job>[] {
   const { code, inputs } = job.plan;
   // Each job's broadcast tables may take a task's whole share of memory. A sort ties its tasks to the files' positions.
-  // A failed scan would repeat the calls of an async job. A scan counts no lines.
+  // A failed scan would repeat the calls of an async job. A scan counts no lines, and has one output.
   const next = job.definition.steps.at(1);
   const sorts = next?.kind === 'reduce' && next.operator?.kind === 'sort';
-  if (job.definition.joins.length > 0 || sorts || code.isAsync || code.readsLines) return [];
+  if (job.definition.joins.length > 0 || sorts || code.isAsync || code.readsLines || writesFolder(code)) return [];
   return (
     Object.entries(job.definition.inputs)
       // Pairs cost little to scan, and each job reads only its own columns of Parquet.

@@ -1,11 +1,18 @@
 // An output that is a URL. It appears whole or not at all, and only what Troupe wrote is ever deleted.
+
 import { randomBytes } from 'node:crypto';
 import { mkdtemp } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { TroupeError } from '../../base/errors.js';
 import { splitUrl } from '../../base/urls.js';
-import { type OutputSummary, SKIPPED_FILE, SUCCESS_FILE, summaryAt } from '../../commit/contents.js';
-import { PART_NAME } from '../../commit/part-names.js';
+import {
+  holdsOnlyOutput,
+  isPartitionedOutput,
+  type OutputSummary,
+  SUCCESS_FILE,
+  summaryAt,
+} from '../../commit/contents.js';
+import { allowsExisting, type ExistingRules } from '../../planner/plan-update.js';
 import { escapeGlob, type Storage, type StorageEntry } from '../../runners/runner.js';
 
 export class RemoteOutput {
@@ -21,7 +28,7 @@ export class RemoteOutput {
     private readonly storage: Storage,
     private readonly scratch: string,
     given: string,
-    private readonly overwrite: boolean,
+    private readonly rules: ExistingRules,
   ) {
     ({ root: this.root, path: this.path } = splitUrl(given));
     this.url = this.root + this.path;
@@ -35,7 +42,8 @@ export class RemoteOutput {
     if (entry === undefined) return;
     if (!entry.isFolder)
       throw new TroupeError('usage', `${this.url}: this cannot be the output folder (a file is in the way)`);
-    if (!this.overwrite && (await this.entriesOf(this.url)).length > 0)
+    if (this.rules.append) throw this.cannotUpdate();
+    if (!allowsExisting(this.rules) && (await this.entriesOf(this.url)).length > 0)
       throw new TroupeError('usage', `${this.url}: the output exists already; pass --overwrite to replace it`);
     this.requireNoInputInside();
   }
@@ -60,6 +68,7 @@ export class RemoteOutput {
     const mark = randomBytes(4).toString('hex');
     const [staged, kept] = ['staged', 'kept'].map((kind) => url.replace(/[^/]+$/, `.$&.${kind}-${mark}`));
     let movedAside = false;
+    if (this.exists && this.rules.overwrite && (await isPartitionedOutput(folder))) throw this.cannotUpdate();
     try {
       await storage.upload(folder, staged);
       await this.requireReplaceable();
@@ -81,6 +90,13 @@ export class RemoteOutput {
     }
   }
 
+  private cannotUpdate(): TroupeError {
+    return new TroupeError(
+      'usage',
+      `${this.url}: an output that the engine copies can only be replaced whole; pass --overwrite-all`,
+    );
+  }
+
   private requireNoInputInside(): void {
     if (!this.exists || this.inputInside === undefined) return;
     throw new TroupeError(
@@ -94,19 +110,10 @@ export class RemoteOutput {
   }
 
   /** Whether a folder holds nothing but what a job or a pipeline wrote. */
-  private async isOurs(folder: string): Promise<boolean> {
-    const entries = await this.entriesOf(folder);
-    if (entries.length === 0) return true;
-    if (!entries.some(({ path, isFolder }) => !isFolder && posix.basename(path) === SUCCESS_FILE)) return false;
-    const summary = await this.summaryOf(folder);
-    if (summary === undefined) return false;
-    for (const { path, isFolder } of entries) {
-      const isExpected = isFolder
-        ? summary.pipeline !== undefined && (await this.isOurs(this.root + path))
-        : isOutputFile(posix.basename(path), summary.parts ?? 0);
-      if (!isExpected) return false;
-    }
-    return true;
+  private isOurs(folder: string): Promise<boolean> {
+    const list = async (url: string): Promise<{ name: string; isFolder: boolean }[]> =>
+      (await this.entriesOf(url)).map(({ path, isFolder }) => ({ name: posix.basename(path), isFolder }));
+    return holdsOnlyOutput(folder, list, (url) => this.summaryOf(url));
   }
 
   private async summaryOf(folder: string): Promise<OutputSummary | undefined> {
@@ -114,9 +121,4 @@ export class RemoteOutput {
     await this.storage.download([`${folder}/${SUCCESS_FILE}`], copy);
     return summaryAt(copy);
   }
-}
-
-function isOutputFile(name: string, parts: number): boolean {
-  const [, part] = PART_NAME.exec(name) ?? [];
-  return part === undefined ? name === SUCCESS_FILE || name === SKIPPED_FILE : Number(part) < parts;
 }

@@ -24,7 +24,7 @@ export async function withLocalPaths<T, Context extends PlanContext>(
   const needsEngine = engineUrlTest(storage, warn);
   const target = withoutFileScheme(request.output);
   const output =
-    storage && (await needsEngine(target)) ? new RemoteOutput(storage, scratch, target, request.overwrite) : undefined;
+    storage && (await needsEngine(target)) ? new RemoteOutput(storage, scratch, target, request) : undefined;
   await output?.requireReplaceable();
   const inputs = storage && new RemoteInputs(storage, scratch, (url) => output?.protect(url), warn);
   const shownAs = inputs?.shownAs ?? new Map<string, string>();

@@ -143,11 +143,11 @@ export class EngineRunner implements Runner {
       status.failure =
         takeReports(status, reports, batches, watcher) ??
         (skipped.length > plan.skipLimit ? skipLimitFailure(skipped, plan.skipLimit) : null);
-      const { partFormat } = plan.code;
+      const { code } = plan;
       const parts = resultsOf(reports, steps.length - 1)
-        .filter(({ counters }) => becomesPart(counters, partFormat))
+        .filter(({ counters }) => becomesPart(counters, code))
         .map(({ attempt }) => attempt);
-      status.failure ??= await commitOutput(output, { status, parts, skipped, inputs, partFormat }).then(
+      status.failure ??= await commitOutput(output, { status, parts, skipped, inputs, plan }).then(
         () => null,
         commitFailure,
       );
