@@ -1,7 +1,7 @@
 import type { Client } from 'pg';
 import { isTroupeError, messageOf, TroupeError } from '../../../../framework/base/errors.js';
+import { connectToPostgres } from '../../../../framework/formats/postgres/connection/connect.js';
 import type { Table } from '../tables.js';
-import { connectToPostgres } from './connect.js';
 
 /** The table comment that marks a table as ours, so that a user's table of the same name is never overwritten. */
 const TABLE_COMMENT = 'Written by troupe profit, which replaces its rows.';

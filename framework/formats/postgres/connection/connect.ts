@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import type { Client, ClientConfig } from 'pg';
-import { messageOf, systemCodeOf } from '../../../../framework/base/errors.js';
+import { messageOf, systemCodeOf } from '../../../base/errors.js';
 import { badParameter, type ConnectionParameters, parametersOf } from './parameters.js';
 import { passwordIn } from './password-file.js';
 import { tlsAttempts } from './tls.js';

@@ -3,7 +3,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
-import { connectToPostgres } from '../../dist/films/analyses/profit/postgres/connect.js';
+import { connectToPostgres } from '../../dist/framework/formats/postgres/connection/connect.js';
 import { folderWith } from '../support/files.js';
 import { selfSigned } from '../support/http.js';
 import { freePort, HAS_POSTGRES, launchPostgres, PSQL } from '../support/postgres.js';

@@ -4,7 +4,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { TroupeError } from '../../../../framework/base/errors.js';
+import { TroupeError } from '../../../base/errors.js';
 
 /** The supported parameters, each with its environment variable if it has one. */
 const VARIABLES = {
