@@ -14,6 +14,10 @@ export function schemeOf(path: string): string {
   return isUrl(path) ? path.slice(0, path.indexOf(':')).toLowerCase() : '';
 }
 
+export function isPostgresUrl(path: string): boolean {
+  return /^postgres(ql)?$/.test(schemeOf(path));
+}
+
 export function parentOf(url: string): string {
   const parent = url.slice(0, url.lastIndexOf('/'));
   return parent === splitUrl(url).root ? `${parent}/` : parent;

@@ -1,12 +1,16 @@
 // Each URL is given to psql and to Troupe, which must reach the same server in the same way, or both fail.
+
 import { execFileSync, spawnSync } from 'node:child_process';
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
 import { connectToPostgres } from '../../dist/framework/formats/postgres/connection/connect.js';
+import { parametersOf } from '../../dist/framework/formats/postgres/connection/parameters.js';
 import { folderWith } from '../support/files.js';
 import { selfSigned } from '../support/http.js';
 import { freePort, HAS_POSTGRES, launchPostgres, PSQL } from '../support/postgres.js';
+
+const connectTo = async (url, warn, env) => connectToPostgres(parametersOf(url, env, warn), warn, env);
 
 const test = HAS_POSTGRES ? ava.serial : ava.skip;
 const ACCESS = `
@@ -52,7 +56,7 @@ const at = ({ port }, query = '', user = 'tester', host = '127.0.0.1') =>
 
 /** How Troupe is connected, or "fails". */
 async function wayOf(url, env, warn = () => {}) {
-  const client = await connectToPostgres(url, warn, env).catch(() => undefined);
+  const client = await connectTo(url, warn, env).catch(() => undefined);
   if (client === undefined) return 'fails';
   return (await client.query(QUERY).finally(() => client.end())).rows[0].way;
 }
@@ -143,7 +147,7 @@ test('slow: passwords and channel binding work as for psql', async (t) => {
   await check(t, at(tls, 'channel_binding=require', 'secret'), 'tls secret', { PGPASSWORD: PASSWORD });
   await check(t, at(tls, 'channel_binding=require&sslmode=disable', 'secret'), 'fails', { PGPASSWORD: PASSWORD });
   await check(t, at(tls, 'channel_binding=require'), 'fails');
-  const { message } = await t.throwsAsync(connectToPostgres(at(tls, '', 'secret:hidden/word'), t.fail, {}));
+  const { message } = await t.throwsAsync(connectTo(at(tls, '', 'secret:hidden/word'), t.fail, {}));
   t.regex(message, /write \/ as %2F/);
   t.notRegex(message, /hidden/);
 });
@@ -152,5 +156,5 @@ test('URLs that only pg accepts go on working, and an unknown parameter is warne
   const warnings = [];
   const url = at(servers.tls, 'sslmode=no-verify&schema=x&statement_timeout=9000&options=-c+search_path%3Dfilms');
   t.is(await wayOf(url, { HOME: folderWith() }, (line) => warnings.push(line)), 'tls tester films');
-  t.deepEqual(warnings, ['--postgres: the parameter "schema" is ignored']);
+  t.deepEqual(warnings, ['PostgreSQL: the parameter "schema" is ignored']);
 });

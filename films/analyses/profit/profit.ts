@@ -7,7 +7,7 @@ import { reportFindings } from '../../data/check/findings.js';
 import { checkMalformed, malformedLimit, malformedRows } from '../../data/check/malformed.js';
 import { counterOf, INPUT_RECORDS, type JobContext, withPipeline } from '../../data/pipelines.js';
 import { csvOf } from '../../shared/csv.js';
-import { writeToPostgres } from './postgres/write-tables.js';
+import { writeToPostgres } from './postgres.js';
 import { profitTables, type Table } from './tables.js';
 
 const LISTED = 10;

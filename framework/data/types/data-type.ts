@@ -21,7 +21,11 @@ export type ScalarType =
   /** Older writers store text as bytes, so such a column takes a string too. */
   | { readonly kind: 'bytes'; readonly length?: number; readonly mayBeText?: boolean };
 
-export type DataType = { readonly nullable?: boolean } & (
+export type DataType = {
+  readonly nullable?: boolean;
+  /** For a column of PostgreSQL, its type there, if that is built in. */
+  readonly sqlType?: string;
+} & (
   | ScalarType
   /** `isList` marks the type `list`, whose text is comma-separated, and which is empty in place of null. */
   | { readonly kind: 'array'; readonly items: DataType; readonly isList?: boolean }

@@ -4,12 +4,13 @@ import { homedir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import type { Client, ClientConfig } from 'pg';
 import { messageOf, systemCodeOf } from '../../../base/errors.js';
-import { badParameter, type ConnectionParameters, parametersOf } from './parameters.js';
+import { badParameter, type ConnectionParameters } from './parameters.js';
 import { passwordIn } from './password-file.js';
 import { tlsAttempts } from './tls.js';
 
 const DEFAULT_PORT = '5432';
 const DEFAULT_CONNECT_TIMEOUT_SECONDS = 15;
+const KEEP_ALIVE_MS = 30_000;
 /** The folders where libpq, depending on how it was built, looks for a Unix socket when no host is given. */
 const SOCKET_FOLDERS = ['/var/run/postgresql', '/run/postgresql', '/tmp'];
 /** The SQLSTATE of a server that is starting or stopping. */
@@ -102,15 +103,20 @@ function isUnreachable(error: unknown): boolean {
   );
 }
 
-/** Connects to the first host in the URL that is reachable and satisfies `target_session_attrs`. */
-export async function connectToPostgres(url: string, warn: (line: string) => void, env = process.env): Promise<Client> {
-  const parameters = parametersOf(url, env, warn);
+/** Connects to the first host that is reachable and satisfies `target_session_attrs`. */
+export async function connectToPostgres(
+  parameters: ConnectionParameters,
+  warn: (line: string) => void,
+  env = process.env,
+): Promise<Client> {
   const home = env.HOME || homedir();
   const { user = userInfo().username, dbname: database = user, passfile = join(home, '.pgpass') } = parameters;
   const { options, application_name, fallback_application_name, channel_binding, target_session_attrs } = parameters;
   const config = {
     ...{ user, database, options, application_name, fallback_application_name },
     ...timeoutsOf(parameters),
+    keepAlive: true,
+    keepAliveInitialDelayMillis: KEEP_ALIVE_MS,
     enableChannelBinding: channel_binding === 'prefer' || channel_binding === 'require',
   };
   const failures = new Set<string>();

@@ -66,14 +66,14 @@ const SSL_MODES = new Map([
 ]);
 
 const URL_PARTS =
-  /^postgres(?:ql)?:\/\/(?:([^:@/?]*(?:@[^:@/?]*)*)(?::([^@/]*(?:@[^@/?]*)*))?@)?([^/?]*)(?:\/([^?]*))?(?:\?(.*))?$/s;
+  /^postgres(?:ql)?:\/\/(?:([^:@/?]*(?:@[^:@/?]*)*)(?::([^@/]*(?:@[^@/?]*)*))?@)?([^/?]*)(?:\/([^?]*))?(?:\?(.*))?$/is;
 const HOST_AND_PORT = /^(?:\[([^\]]+)\]|([^:]*))(?::(.*))?$/s;
 
 export function badParameter(problem: string): TroupeError {
-  return new TroupeError('usage', `--postgres: ${problem}`);
+  return new TroupeError('usage', `PostgreSQL: ${problem}`);
 }
 
-function decoded(text = ''): string {
+export function decoded(text = ''): string {
   try {
     return decodeURIComponent(text);
   } catch {
@@ -87,10 +87,10 @@ function pairOf(setting: string): Pairs[number] {
   return [keyword, value.join('=')];
 }
 
-function pairsInUrl(url: string): Pairs {
+export function pairsInUrl(url: string): Pairs {
   const [whole, user, password, hosts, dbname, query = ''] = URL_PARTS.exec(url) ?? [];
   if (whole === undefined)
-    throw new TroupeError('usage', '--postgres takes a URL such as postgresql://user@host/database');
+    throw new TroupeError('usage', 'PostgreSQL needs a URL such as postgresql://user@host/database');
   const servers = hosts.split(',').map((server) => HOST_AND_PORT.exec(server) ?? []);
   const host = servers.map(([, bracketed, name]) => bracketed ?? name).join();
   const port = servers.map(([, , , number]) => number).join();
@@ -124,6 +124,10 @@ function pairsOfService(service: string, env: NodeJS.ProcessEnv): Pairs {
   throw badParameter(`the service "${service}" is not defined in ${files.join(' or ')}`);
 }
 
+export function isParameter(keyword: string): boolean {
+  return Object.hasOwn(VARIABLES, keyword) || keyword === 'ssl' || keyword === 'requiressl';
+}
+
 export function parametersOf(url: string, env: NodeJS.ProcessEnv, warn: (line: string) => void): ConnectionParameters {
   const given = pairsInUrl(url);
   const service = new Map(given).get('service') ?? env.PGSERVICE;
@@ -133,7 +137,7 @@ export function parametersOf(url: string, env: NodeJS.ProcessEnv, warn: (line: s
   for (const [keyword, value] of all) {
     const choices = CHOICES[keyword as Keyword];
     if (!value) all.delete(keyword);
-    else if (!Object.hasOwn(VARIABLES, keyword)) warn(`--postgres: the parameter "${keyword}" is ignored`);
+    else if (!Object.hasOwn(VARIABLES, keyword)) warn(`PostgreSQL: the parameter "${keyword}" is ignored`);
     else if (choices && !choices.includes(value))
       throw badParameter(`${keyword} is "${value}", and must be one of ${choices.join(', ')}`);
     else if (keyword.endsWith('_timeout') && !/^\s*-?\d+\s*$/.test(value))

@@ -34,7 +34,7 @@ export function tlsAttempts(
   const read = (named: string | undefined, usual: string): Buffer | undefined => {
     const path = named ?? join(home, '.postgresql', usual);
     if (existsSync(path)) return readFileSync(path);
-    if (named !== undefined) warn(`--postgres: ${named} does not exist, and is not used`);
+    if (named !== undefined) warn(`PostgreSQL: ${named} does not exist, and is not used`);
     return undefined;
   };
   const mustVerify = mode.startsWith('verify-');
@@ -43,7 +43,7 @@ export function tlsAttempts(
     throw badParameter(`sslmode=${mode} needs the root certificate ${sslrootcert}, which does not exist`);
   const ca = isSystem || mode === 'no-verify' ? undefined : read(sslrootcert, 'root.crt');
   if (mustVerify && !ca && !isSystem)
-    warn(`--postgres: sslmode=${mode} has no root certificate, so it is taken as sslrootcert=system`);
+    warn(`PostgreSQL: sslmode=${mode} has no root certificate, so it is taken as sslrootcert=system`);
   // With no root certificate, the public CAs are trusted. Anyone can get a certificate from those, so the host name
   // must be checked even for `verify-ca`.
   const checksHost = mode === 'verify-full' || (mustVerify && !ca);

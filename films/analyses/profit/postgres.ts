@@ -1,7 +1,6 @@
 import type { Client } from 'pg';
-import { isTroupeError, messageOf, TroupeError } from '../../../../framework/base/errors.js';
-import { connectToPostgres } from '../../../../framework/formats/postgres/connection/connect.js';
-import type { Table } from '../tables.js';
+import { inTransaction } from '../../../framework/formats/postgres/write/in-transaction.js';
+import type { Table } from './tables.js';
 
 /** The table comment that marks a table as ours, so that a user's table of the same name is never overwritten. */
 const TABLE_COMMENT = 'Written by troupe profit, which replaces its rows.';
@@ -41,30 +40,20 @@ async function prepareTable(
 }
 
 /** Replaces the rows of the given tables in one transaction. With no tables, it just tests the connection. */
-export async function writeToPostgres(
+export function writeToPostgres(
   url: string,
   tables: Readonly<Record<string, Table>>,
   say: (line: string) => void,
 ): Promise<void> {
-  let client: Client | undefined;
-  try {
-    client = await connectToPostgres(url, say);
-    await client.query('BEGIN');
+  return inTransaction(url, say, async ({ client, overwrite }) => {
     await client.query('SELECT pg_advisory_xact_lock(hashtext($1))', [TABLE_COMMENT]);
     for (const [name, { columns, rows }] of Object.entries(tables)) {
-      const types = Object.entries(await prepareTable(client, name, columns, say));
-      // Unlike TRUNCATE, DELETE lets readers see the old rows until the commit.
-      await client.query(`DELETE FROM ${name}`);
-      await client.query(
-        `INSERT INTO ${name} (${types.map(([column]) => column)}) SELECT * FROM unnest(${types.map(([, type], n) => `$${n + 1}::${type}[]`)})`,
-        types.map(([column]) => rows.map((row) => row[column])),
+      const names = Object.keys(await prepareTable(client, name, columns, say));
+      await overwrite(
+        name,
+        names,
+        rows.map((row) => names.map((column) => row[column])),
       );
     }
-    await client.query('COMMIT');
-  } catch (error) {
-    if (isTroupeError(error)) throw error;
-    throw new TroupeError('unavailable', `PostgreSQL is left as it was: ${messageOf(error)}`);
-  } finally {
-    await client?.end();
-  }
+  });
 }
