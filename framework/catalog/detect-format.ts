@@ -1,9 +1,10 @@
 // Guesses how to read a file when no job says, so that all of it can be shown.
 
 import { basename } from 'node:path';
+import { table } from '../api/formats.js';
 import type { ColumnType, FormatSpec, TableSpec } from '../api/specs.js';
 import { KIB } from '../base/limits.js';
-import { withoutFileScheme } from '../base/urls.js';
+import { isPostgresUrl, withoutFileScheme } from '../base/urls.js';
 import type { Column } from '../data/types/data-type.js';
 import { COMPRESSED_EXTENSION } from '../formats/archive/compressed.js';
 import { headOf, inspect, isParquet } from '../formats/inspect.js';
@@ -11,7 +12,7 @@ import { type DialectHints, hintsOf, type ReadOptions } from '../formats/read-op
 import { scanChunks } from '../formats/read-records.js';
 import { hintsByFile } from '../formats/text/detect/own-tables.js';
 import type { InputFile } from '../plan/input-file.js';
-import { findUnpacked } from './files.js';
+import { findFiles, findUnpacked } from './files.js';
 import { columnsIn } from './table-columns.js';
 
 const LINES: FormatSpec = { kind: 'lines', replaceInvalid: true };
@@ -30,7 +31,12 @@ export async function* scanAnyFiles(
   warn: (line: string) => void,
 ): AsyncGenerator<void> {
   const hintsFor = hintsByFile(hintsOf(options));
-  for (const file of await findUnpacked(paths.map(withoutFileScheme), warn)) {
+  for (const url of paths.filter(isPostgresUrl)) {
+    const all = table();
+    for (const file of await findFiles([url], all, {}, warn)) yield* scanChunks(file, all, { visit });
+  }
+  const others = paths.filter((path) => !isPostgresUrl(path));
+  for (const file of await findUnpacked(others.map(withoutFileScheme), warn)) {
     const hints = await hintsFor(file);
     const format = await detectFormat(file, hints);
     yield* scanChunks(await inspect(file, format, hints, true), format, { visit });

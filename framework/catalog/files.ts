@@ -2,7 +2,7 @@ import type { Format, FormatSpec } from '../api/specs.js';
 import { requireConditions } from '../api/where.js';
 import { mapConcurrently } from '../base/concurrently.js';
 import { isTroupeError, TroupeError } from '../base/errors.js';
-import { isUrl } from '../base/urls.js';
+import { isPostgresUrl, isUrl } from '../base/urls.js';
 import { tableFor } from '../formats/header.js';
 import { inspect, storedStartOf } from '../formats/inspect.js';
 import type { DialectHints } from '../formats/read-options.js';
@@ -26,6 +26,7 @@ export async function findFiles(
   options: DialectHints = {},
   warn: Warn = () => {},
 ): Promise<InputFile[]> {
+  if (paths.some(isPostgresUrl)) return findWithTables(paths, format, options, warn);
   if (format === undefined) {
     const search = new FileSearch(warn, true);
     for (const path of paths) await search.add(path);
@@ -61,6 +62,24 @@ export async function findFiles(
     const found = await inspect(file, tableFor(format, { allColumns }), hints, files.length > 1);
     return { ...found, dialect: found.dialect && { ...found.dialect, allColumns } };
   });
+}
+
+/** For paths of which some are tables or queries of PostgreSQL. */
+async function findWithTables(
+  paths: readonly string[],
+  format: FormatSpec | undefined,
+  options: DialectHints,
+  warn: Warn,
+): Promise<InputFile[]> {
+  const { inspectTable } = await import('../formats/postgres/read/inspect.js');
+  const tables: InputFile[] = [];
+  for (const url of paths.filter(isPostgresUrl)) tables.push(await inspectTable(url, format, options, warn));
+  const others = paths.filter((path) => !isPostgresUrl(path));
+  const files = [...(others.length > 0 ? await findFiles(others, format, options, warn) : []), ...tables];
+  const other = files.find(({ dialect }) => dialect?.allColumns !== tables[0].dialect?.allColumns);
+  if (other)
+    throw new TroupeError('data', `${other.name} and ${tables[0].name} have other columns; declare them in table()`);
+  return [...new Map(files.map((file) => [file.name, file])).values()];
 }
 
 /** Like `findFiles` without a format, but with the files inside each zip in its place. A path may lead into a zip. */

@@ -17,7 +17,7 @@ import { headOf, inspect, isParquet } from '../formats/inspect.js';
 import type { DialectHints } from '../formats/read-options.js';
 import { namesBelowComments } from '../formats/text/detect/sniff.js';
 import { fromUtf8OrWindows1252 } from '../formats/text/encoding.js';
-import type { InputFile } from '../plan/input-file.js';
+import { type InputFile, isText } from '../plan/input-file.js';
 import { isEmpty } from '../plan/packs.js';
 
 const NO_COLUMNS: TableSpec = { kind: 'table', columns: {}, options: {}, conditions: [] };
@@ -122,13 +122,17 @@ export async function storedColumnsOf(
     }),
   );
   const bySchema = new Map(
-    files.filter((file) => file.parquet && !isEmpty(file)).map((file) => [file.parquet?.schemaId, file]),
+    files.filter((file) => !isText(file) && !isEmpty(file)).map((file) => [file.parquet?.schemaId ?? file.name, file]),
   );
   const found: { name: string; columns: Column[] }[] = [];
   for (const file of bySchema.values()) {
-    const stored = await (await import('../formats/parquet/columns.js')).parquetColumns(file);
+    const stored = file.database
+      ? (await import('../formats/postgres/read/inspect.js'))
+          .sourceOf(file)
+          .columns.map(({ name, type }) => ({ name, type }))
+      : await (await import('../formats/parquet/columns.js')).parquetColumns(file);
     const read = declared.flatMap(({ name, type }, n) => {
-      const own = stored[file.parquet?.fields[n] ?? ABSENT];
+      const own = stored[(file.parquet ?? file.database)?.fields[n] ?? ABSENT];
       return own ? { name, type: holds(own.type, type) && (!keepsDeclared || isVague(type)) ? own.type : type } : [];
     });
     found.push({

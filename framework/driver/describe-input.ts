@@ -38,6 +38,7 @@ function contentOf(format: FormatSpec): string {
 
 function filesText(files: readonly InputFile[]): string {
   const bytes = formatBytes(files.reduce((total, { size }) => total + size, 0));
+  if (files.length === 1 && files[0].database) return `${files[0].name}, of about ${bytes}`;
   return `${files.length} ${files.length === 1 ? 'file' : 'files'} of ${bytes}`;
 }
 

@@ -1,5 +1,6 @@
 import type { Column } from '../data/types/data-type.js';
 import type { DateOrder, Dialect } from '../plan/input-file.js';
+import type { Snapshots } from './postgres/read/snapshots.js';
 
 /** Settings that cannot always be detected from a file. The command-line flags have the same names. */
 export interface ReadOptions {
@@ -26,6 +27,8 @@ export interface DialectHints {
   readonly quoted?: boolean;
   readonly backslashEscapes?: boolean;
   readonly names?: Readonly<Record<string, string>>;
+  /** Set in a run that stays until its job ends, so that its tasks can share a snapshot of a database. */
+  readonly snapshots?: Snapshots;
   /** Set for a part of Troupe's own output. */
   readonly own?: { readonly delimiter: string; readonly quotesText: boolean };
   /** Set for a part of Troupe's own output that is partitioned, unless its cells are text. */

@@ -21,7 +21,12 @@ export const noRecord: Locate = () => undefined;
 
 export function siteInFile(at: RecordSite['at'], position?: number): RecordSite {
   const { file, offset = 0, row, record = '' } = at;
-  return { at, position, skipped: row ? { file, offset: row, key: record } : { file, offset, key: '' } };
+  // A database's row has no place, so its entry has its cells.
+  return {
+    at,
+    position,
+    skipped: row || file === undefined ? { file, offset: row ?? 0, key: record } : { file, offset, key: '' },
+  };
 }
 
 /** A bad cell was read when its row was no longer the one being visited. So the error says which row it is. */

@@ -3,7 +3,7 @@
 import type { FormatSpec } from '../api/specs.js';
 import { KIB } from '../base/limits.js';
 import { NEWLINE } from '../data/codec/ascii.js';
-import { contentBytesOf, type InputFile, isSequential } from '../plan/input-file.js';
+import { contentBytesOf, type InputFile, isSequential, isText } from '../plan/input-file.js';
 import { bufferSource } from '../storage/byte-source.js';
 import { readRange } from '../storage/bytes.js';
 import { withoutSideConditions } from './conditions.js';
@@ -62,7 +62,7 @@ export async function sampleInput<R>(
     for (; pointOf(next) < before + bytes; next++)
       offsets.push(Math.floor(((pointOf(next) - before) / bytes) * file.size));
     before += bytes;
-    const isHeadOnly = isSequential(file) || Boolean(file.parquet);
+    const isHeadOnly = isSequential(file) || !isText(file);
     const chosen = isHeadOnly ? offsets.slice(0, 1) : offsets;
     const read = chosen.map(async (offset) => {
       const picked: R[] = [];
@@ -73,7 +73,7 @@ export async function sampleInput<R>(
       };
       const isCertain = async (): Promise<boolean> =>
         hasAllConditions && (guess === undefined || guess === (await recordStartFrom(file, offset, readerOf(file))));
-      const reading = file.parquet ? firstRows : isHeadOnly ? firstLines : linesAt;
+      const reading = file.database ? firstPages : file.parquet ? firstRows : isHeadOnly ? firstLines : linesAt;
       // A damaged file is reported by the task that reads it.
       const covered = await reading(file, format, visit, offset, onGuess).catch(() => 0);
       isEven &&= isHeadOnly ? covered === 1 : covered > 0;
@@ -130,6 +130,21 @@ async function firstRows(file: InputFile, format: FormatSpec, visit: Visit): Pro
   const scan = { visitor: { visit }, anomalies: noAnomalies(), sides: new Map(), onError(): void {} };
   for await (const { fraction } of (await sourceOf(file)).scan(file, format, scan)) return fraction;
   return 1;
+}
+
+/** A stream is not sampled, as that could take as long as reading it, and the job may get other rows. */
+async function firstPages(file: InputFile, format: FormatSpec, visit: Visit): Promise<number> {
+  if (!file.database?.pages) return 0;
+  const pageBytes = file.size / file.database.pages;
+  const range = {
+    start: 0,
+    end: Math.min(file.size, Math.ceil(HEAD_BYTES / pageBytes) * pageBytes + 1),
+    piece: null,
+    inputOffset: 0,
+  };
+  const scan = { visitor: { visit }, anomalies: noAnomalies(), sides: new Map(), range, onError(): void {} };
+  for await (const _batch of (await sourceOf(file)).scan(file, format, scan));
+  return range.end / file.size;
 }
 
 /** Visits the records of whole lines, and passes over those that fail. */

@@ -74,6 +74,8 @@ export interface InputFile {
   /** Null stands for `DEFAULT_DIALECT`. */
   dialect: Dialect | null;
   parquet?: ParquetLayout | null;
+  /** Set for a table or a query of PostgreSQL. `size` is then an estimate. */
+  database?: DatabaseLayout | null;
   /** Set for a file inside a zip. `path` and the fields up to `identity` are then the zip's. */
   member?: ZipMember | null;
   /** Set for a part of a shared scan. One map task replays what it holds for the job with this `idInScan`. */
@@ -108,6 +110,20 @@ export interface ParquetLayout {
   fields: number[];
 }
 
+export interface DatabaseLayout {
+  /** The `Source` of formats/postgres/read/inspect.ts, as JSON. */
+  source: string;
+  /** A split's share of `size` is its share of these. With 0, the rows come as one stream, which may differ from read to read. */
+  pages: number;
+  /** For each of the job's columns, the index of its column there, or -1. */
+  fields: number[];
+}
+
+/** Whether records lie at byte offsets, as against being rows of Parquet or of a database. */
+export function isText({ parquet, database }: InputFile): boolean {
+  return !parquet && !database;
+}
+
 export function isTranscoded({ dialect }: Pick<InputFile, 'dialect'>): boolean {
   return dialect ? dialect.encoding !== '' && dialect.encoding !== 'utf8' : false;
 }
@@ -122,9 +138,7 @@ export function isSequential(file: InputFile): boolean {
   const { compressed, member, dialect } = file;
   const isMasked = (dialect?.quoted && !dialect.splitsQuoted) || dialect?.element || dialect?.jsonArray;
   return (
-    isTranscoded(file) ||
-    isRewritten(file) ||
-    Boolean(compressed || member || isMasked || (file.limit && !file.parquet))
+    isTranscoded(file) || isRewritten(file) || Boolean(compressed || member || isMasked || (file.limit && isText(file)))
   );
 }
 
@@ -138,13 +152,13 @@ export function contentBytesOf({ size, compressed, parquet, member, limit }: Inp
 
 /** The ranges into which a file that is not sequential is split. */
 export function rangesOf(
-  { size, parquet, recordedJob }: InputFile,
+  { size, parquet, database, recordedJob }: InputFile,
   splitBytes: number,
 ): [start: number, end: number][] {
-  if (recordedJob) return [[0, size]];
+  if (recordedJob || database?.pages === 0) return [[0, size]];
   const count = parquet
     ? Math.min(parquet.rowGroups, Math.ceil(parquet.contentBytes / splitBytes))
-    : Math.ceil(size / splitBytes);
+    : Math.min(database?.pages ?? size, Math.ceil(size / splitBytes));
   const bound = (split: number): number => (split === count ? size : Math.floor((size / count) * split));
   return Array.from({ length: count }, (_, split) => [bound(split), bound(split + 1)]);
 }

@@ -44,7 +44,7 @@ export function withPacks(inputs: TaggedFile[], splitBytes: number): TaggedFile[
 /** A worker may have to copy all of a stored file. A member of a remote zip is better read alone, by its range. */
 function isSmall(file: InputFile): boolean {
   const storedBytes = file.member && !isUrl(file.path) ? 0 : file.size;
-  return Math.max(contentBytesOf(file), storedBytes) <= MAX_PACKED_FILE_BYTES;
+  return !file.database && Math.max(contentBytesOf(file), storedBytes) <= MAX_PACKED_FILE_BYTES;
 }
 
 /** An empty file gets no task, so in a pack it runs no hooks. */

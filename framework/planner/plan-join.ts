@@ -11,7 +11,7 @@ import type { KeyOf } from '../operators/join/join-keys.js';
 import { sideKeyOf } from '../operators/join/join-rows.js';
 import { keyBytesOf } from '../operators/join/key-rows.js';
 import { storedBytesOf } from '../operators/join/row-store.js';
-import { contentBytesOf, type InputFile } from '../plan/input-file.js';
+import { contentBytesOf, type InputFile, isText } from '../plan/input-file.js';
 import type { TaggedFile } from '../plan/plan.js';
 import type { HotKey, JoinPlan } from '../plan/stages.js';
 
@@ -51,7 +51,10 @@ export async function planJoins(
   for (const [join, spec] of job.joins.entries()) {
     const sides = spec.sides.map((side, index): Side => {
       const own = inputs.filter(({ tag }) => tag === side.tag && job.inputs[tag] === side.format);
-      const bytes = own.reduce((total, { file }) => total + contentBytesOf(file), 0);
+      // A query's size is a guess, and each process would run it again. So it counts as too large for that.
+      const sizeOf = (file: InputFile): number =>
+        file.database?.pages === 0 ? Number.MAX_SAFE_INTEGER : contentBytesOf(file);
+      const bytes = own.reduce((total, { file }) => total + sizeOf(file), 0);
       return { ...side, index, keyOf: sideKeyOf(spec, index), files: own.map(({ file }) => file), bytes };
     });
     const isFirst = job.steps[0].joins?.[0] === join;
@@ -95,7 +98,7 @@ async function estimate({ files, format }: Side, measure: (row: unknown) => numb
 
 async function tableBytesOf(side: Side, holdsRows: boolean): Promise<number> {
   if (side.bytes > MAX_READ_BYTES) return Number.POSITIVE_INFINITY;
-  if (side.bytes <= TINY_BYTES && !side.files.some((file) => file.compressed || file.parquet)) return side.bytes;
+  if (side.bytes <= TINY_BYTES && !side.files.some((file) => file.compressed || !isText(file))) return side.bytes;
   const columns = holdsRows ? recordColumnsOf(side.format) : [];
   const common = (columns ?? [undefined]).map(() => new Set<unknown>());
   const out = new ByteWriter();

@@ -4,7 +4,7 @@
 import { functionsOf, type JobDefinition } from '../api/definition.js';
 import { countLineEnds } from '../formats/text/line-numbers.js';
 import { readerOf, recordStartFrom } from '../formats/text/record-start.js';
-import { type InputFile, isSequential, type LineMark, rangesOf } from '../plan/input-file.js';
+import { type InputFile, isSequential, isText, type LineMark, rangesOf } from '../plan/input-file.js';
 import type { TaggedFile } from '../plan/plan.js';
 import { bytesOf } from '../storage/bytes.js';
 
@@ -30,7 +30,7 @@ export function mayReadLine(job: JobDefinition, bundleCode: () => string): boole
 export async function withLineMarks(inputs: readonly TaggedFile[], splitBytes: number): Promise<TaggedFile[]> {
   const marked: TaggedFile[] = [];
   for (const input of inputs) {
-    const isSplit = !input.file.parquet && !isSequential(input.file) && input.file.size > splitBytes;
+    const isSplit = isText(input.file) && !isSequential(input.file) && input.file.size > splitBytes;
     marked.push(isSplit ? { ...input, lineMarks: await lineMarksOf(input.file, splitBytes) } : input);
   }
   return marked;

@@ -10,6 +10,7 @@ import { sampleInput } from '../formats/sample.js';
 import { isSelfContained } from '../functions/self-contained.js';
 import { OrderedRecords } from '../operators/ordered-records.js';
 import { MAX_SAMPLE_KEY_BYTES, RangeCutter, RECORD_WEIGHT } from '../operators/ranges.js';
+import { isText } from '../plan/input-file.js';
 import { placeInInput, type TaggedFile } from '../plan/plan.js';
 import type { RangeStart } from '../plan/stages.js';
 import { mayReadLine } from './plan-lines.js';
@@ -38,7 +39,7 @@ export async function sampleRanges(
   const isPlain = otherTags.length + maps.length + Object.keys(job.sides).length === 0 && !hooks.setup && !hooks.finish;
   if (!isPlain || !isSelfContained(mappers[tag]) || (ordering.by && !isSelfContained(ordering.by))) return undefined;
   // A sampled record's line is not known.
-  if (inputs.some(({ file }) => file.parquet) || mayReadLine(job, () => '')) return undefined;
+  if (inputs.some(({ file }) => !isText(file)) || mayReadLine(job, () => '')) return undefined;
 
   const records = new OrderedRecords(ordering, ordersByTime(job));
   const out = new ByteWriter();

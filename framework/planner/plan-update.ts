@@ -40,7 +40,9 @@ export async function runKeyOf(
   for (const file of files) {
     const content = starts.some((start) => file.path.startsWith(start)) && createHash('sha256');
     if (content) for await (const chunk of bytesOf(file)) content.update(chunk);
-    stamps.add(JSON.stringify([file.name, file.size, content ? content.digest('hex') : file.mtimeMs]));
+    stamps.add(
+      JSON.stringify([file.name, file.database ? 0 : file.size, content ? content.digest('hex') : file.mtimeMs]),
+    );
   }
   return createHash('sha256')
     .update(JSON.stringify([job, [...stamps].sort()]))

@@ -19,7 +19,7 @@ export function errorFor(subject: string, failure: Failure): TroupeError {
   const lines = [`${subject} failed: ${kind === 'data' && location ? `${location}: ` : ''}${message}`];
   if (kind === 'timeout') lines[0] += '; if it is only slow, raise --task-timeout or call task.status()';
   if (source) lines.push(`  at ${source.replace('\n', '\n    ')}`);
-  if (kind !== 'data' && (location || record)) lines.push(`  on ${location || record}`);
+  if (kind === 'data' ? !location && record : location || record) lines.push(`  on ${location || record}`);
   if (location && record) lines.push(`    ${record}`);
   return new TroupeError(CODES[kind] ?? 'job', lines.join('\n'), { cause: failure.stack || undefined });
 }

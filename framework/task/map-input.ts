@@ -15,7 +15,7 @@ import type { Sides } from '../functions/side-loader.js';
 import type { MapVisitor, TaskInput } from '../operators/step-task.js';
 import { ACTIVITY } from '../plan/activities.js';
 import { COUNTER, inSides } from '../plan/counters.js';
-import { type InputFile, isSequential, type LineMark } from '../plan/input-file.js';
+import { type InputFile, isSequential, isText, type LineMark } from '../plan/input-file.js';
 import { isEmpty, packOf } from '../plan/packs.js';
 import type { Split } from '../plan/plan.js';
 import { requireUnchanged } from '../storage/file-stamp.js';
@@ -84,7 +84,7 @@ async function feedFile(
   const visitor = { ...mapper, ...timing, sharesRows, locate: () => context.locate() };
   const anomalies = noAnomalies();
   requireUnchanged(file);
-  if (readsLines && !file.parquet)
+  if (readsLines && isText(file))
     context.lines = await (await import('./split-lines.js')).linesOfSplit(file, split, split.lineMarks);
   let records = 0;
   try {

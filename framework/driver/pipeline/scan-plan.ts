@@ -2,7 +2,7 @@
 
 import type { JobDefinition } from '../../api/definition.js';
 import { ACTIVITIES_PER_JOB } from '../../plan/activities.js';
-import { contentBytesOf, type InputFile } from '../../plan/input-file.js';
+import { contentBytesOf, type InputFile, isText } from '../../plan/input-file.js';
 import { outlineOf, type StageOutline } from '../../plan/outline.js';
 import { writesFolder } from '../../plan/outputs.js';
 import type { JobPlan, TaggedFile } from '../../plan/plan.js';
@@ -38,7 +38,7 @@ export function readersOf<Job extends PlannedJob>(job: Job): Reader<Job>[] {
       // A task of a scan reads one file.
       .filter(([tag]) => !inputs.some((input) => input.tag === tag && input.joinsPack))
       .map(([tag]) => ({ job, tag, files: inputs.filter((input) => input.tag === tag).map(({ file }) => file) }))
-      .filter(({ files }) => files.some(({ size }) => size > 0) && !files.some(({ parquet }) => parquet))
+      .filter(({ files }) => files.some(({ size }) => size > 0) && files.every(isText))
   );
 }
 

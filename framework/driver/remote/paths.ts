@@ -4,7 +4,7 @@ import { createWriteStream } from 'node:fs';
 import { mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { isUrl, nameOf, splitUrl, withoutFileScheme, withoutSecrets } from '../../base/urls.js';
+import { isPostgresUrl, isUrl, nameOf, splitUrl, withoutFileScheme, withoutSecrets } from '../../base/urls.js';
 import type { JobRequest, PathsByName } from '../../planner/plan-job.js';
 import type { Storage } from '../../runners/runner.js';
 import { hasStore, isDirect, isWebUrl } from '../../storage/stores.js';
@@ -64,7 +64,7 @@ function engineUrlTest(storage: Storage | undefined, warn: (line: string) => voi
     return true;
   };
   return async (path) => {
-    if (storage === undefined || !isUrl(path) || isWebUrl(path)) return false;
+    if (storage === undefined || !isUrl(path) || isWebUrl(path) || isPostgresUrl(path)) return false;
     const { root } = splitUrl(path);
     if (!answers.has(root)) answers.set(root, ask(root));
     return answers.get(root) as Promise<boolean>;

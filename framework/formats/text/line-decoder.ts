@@ -176,7 +176,8 @@ class Rows implements LineDecoder {
   }
 }
 
-function visitRows(
+/** Visits `count` of the scanner's rows, for which the view is loaded. */
+export function visitRows(
   view: RowView,
   passes: RecordFilter | undefined,
   visitor: Visitor,
