@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { isPostgresUrl } from '../../framework/base/urls.js';
 import { requireReplaceable } from '../../framework/commit/guard.js';
 import { successOf } from '../../framework/commit/staged-output.js';
 import { summaryOf } from '../../framework/driver/run-job.js';
@@ -24,10 +25,15 @@ async function result(
   const { output } = flags;
   const rules = existingRulesOf(flags);
   const [overwrite, update] = [allowsExisting(rules), updateOf(rules, true)];
-  if (overwrite) await requireReplaceable(output, { overwrite, protectedPaths: [] });
+  const isTable = isPostgresUrl(output);
+  if (overwrite && !isTable) await requireReplaceable(output, { overwrite, protectedPaths: [] });
   const display = new ProgressDisplay(flags.quiet ?? false);
   const say = (line: string): void => display.onPrint(line);
-  const { status, protectedPaths } = await followJob(master, id, {
+  const {
+    status,
+    protectedPaths,
+    output: written,
+  } = await followJob(master, id, {
     signal: new AbortController().signal,
     onStatus: (running) => display.onStatus(running),
     onPrint: say,
@@ -36,6 +42,7 @@ async function result(
   for (const warning of status.warnings ?? []) say(warning);
   if (status.failure) throw errorFor(`the job "${status.name}"`, status.failure);
   for (const warning of counterWarnings(status.name, status.counters)) say(warning);
+  if (isTable) return printSummary(written, [summaryOf(status)], flags.json);
   if (!(await successOf(output, id)))
     await collectOutput(master, id, { output, overwrite, update, protectedPaths }, { say });
   printSummary(output, [summaryOf(status)], flags.json);

@@ -7,8 +7,9 @@ import type { JobOptions } from 'troupe/run';
 import { UNTAGGED } from '../../framework/api/definition.js';
 import type { WriteOptions } from '../../framework/api/output.js';
 import { TroupeError } from '../../framework/base/errors.js';
+import { isPostgresUrl } from '../../framework/base/urls.js';
 import { startBundler } from '../../framework/driver/bundle.js';
-import { repeated } from '../../run/option-values.js';
+import { columnList, repeated } from '../../run/option-values.js';
 import { existingRulesOf, PARSERS, runnerOf } from '../../run/options.js';
 import { jsonOption, type RunnerFlags } from '../options/common.js';
 import { addExistingOptions, addWritingOptions, type ExistingFlags, writeOptionsOf } from '../options/writing.js';
@@ -36,13 +37,17 @@ export interface JobFlags extends RunnerFlags, WriteOptions, ExistingFlags {
 export function addJobArguments(command: Command): Command {
   command
     .argument('<job>', `a .ts, .mjs or .js file, or one of: ${Object.keys(BUILT_IN).join(', ')}`)
-    .option('--input <[tag=]path...>', 'files, folders or globs; compression is detected')
-    .option('--output <dir>', 'the folder to write')
+    .option('--input <[tag=]path...>', 'files, folders, globs or URLs; compression is detected')
+    .option('--output <dir>', 'the folder to write, or postgres://…?table=NAME')
     .option('--limit <count>', 'try the job on the first records of each input, and print the result', PARSERS.limit)
     .option('--explain', 'print the stages, with the columns read and the filters, and run nothing')
     .option('--side <name=path>', 'a side input; repeat it for more', repeated)
     .option('--param <key=value>', 'a parameter; repeat it for more', repeated);
-  addExistingOptions(command);
+  addExistingOptions(command).option(
+    '--upsert <columns>',
+    'in a table of PostgreSQL, replace the rows that match in these columns, and add the others',
+    columnList,
+  );
   return addWritingOptions(command).addOption(jsonOption());
 }
 
@@ -110,8 +115,14 @@ export async function runAndSummarise(
   );
   if (options.limit) {
     (await import('../output/trial.js')).printTrial(result, flags.json);
-    if (options.output) printNote(`With --limit, nothing is written to ${options.output}.`);
-  } else (await import('../output/summary.js')).printSummary(options.output, result.jobs, flags.json);
+    if (options.output)
+      printNote(`With --limit, nothing is written to ${isPostgresUrl(options.output) ? 'the table' : options.output}.`);
+  } else
+    (await import('../output/summary.js')).printSummary(
+      isPostgresUrl(options.output) ? result.path : options.output,
+      result.jobs,
+      flags.json,
+    );
   if (!options.append) return;
   await new Promise((resolve) => process.stdout.write('', resolve));
   await (await import('../../framework/driver/append-once.js')).forgetReportedAppends();

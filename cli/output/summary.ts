@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { JobSummary } from 'troupe/run';
 import { formatBytes } from '../../framework/base/limits.js';
-import { isUrl } from '../../framework/base/urls.js';
+import { isPostgresUrl, isUrl } from '../../framework/base/urls.js';
 import { SKIPPED_FILE } from '../../framework/commit/contents.js';
 import { addCounters, COUNTER, EXTRA_RECORDS } from '../../framework/plan/counters.js';
 import { printJson, printNote, printResult } from './streams.js';
@@ -31,7 +31,7 @@ export function formatJobs(jobs: readonly JobSummary[]): string {
 export function warnOfSkipped(folder: string, skipped: number): void {
   if (skipped > 0)
     printNote(
-      `${formatCount(skipped)} bad ${skipped === 1 ? 'record is' : 'records are'} set aside in ${folder.replace(/\/*$/, '/')}${SKIPPED_FILE}`,
+      `${formatCount(skipped)} bad ${skipped === 1 ? 'record is' : 'records are'} set aside in ${isPostgresUrl(folder) ? `${folder}_skipped` : folder.replace(/\/*$/, '/') + SKIPPED_FILE}`,
     );
 }
 

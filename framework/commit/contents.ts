@@ -3,10 +3,11 @@
 import { createHash } from 'node:crypto';
 import { lstat, readdir, readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import type { Compression, OutputFormat } from '../api/output.js';
+import type { Compression } from '../api/output.js';
 import { isUrl } from '../base/urls.js';
 import type { Column } from '../data/types/data-type.js';
 import { COUNTER, type Counters } from '../plan/counters.js';
+import type { PartFormat } from '../plan/plan.js';
 import { readText } from '../storage/store.js';
 import { readableStoreOf } from '../storage/stores.js';
 import { isPartitionFolder } from './layout.js';
@@ -31,7 +32,7 @@ export interface OutputSummary {
   readonly parts?: number;
   readonly counters?: Counters;
   /** Both are absent for uncompressed pairs. */
-  readonly partFormat?: OutputFormat;
+  readonly partFormat?: PartFormat['format'];
   readonly compression?: Compression;
   /** A column's type is `null` if it is not known. */
   readonly partitionBy?: readonly Column[];

@@ -1,6 +1,7 @@
 // The folders inside an output. A path here is relative to the output, and is empty for the output itself.
 
 import { TroupeError } from '../base/errors.js';
+import { isPostgresUrl } from '../base/urls.js';
 import { PART_NAME } from './part-names.js';
 
 export function isPartitionFolder(name: string): boolean {
@@ -48,6 +49,6 @@ export function layoutOf(path: string): string | undefined {
 
 /** `problem` completes "the output". */
 export function conflictWith(output: string, problem: string): TroupeError {
-  const remedy = 'to start afresh, pass --overwrite-all';
+  const remedy = isPostgresUrl(output) ? 'alter the table, or drop it' : 'to start afresh, pass --overwrite-all';
   return new TroupeError('usage', `${output}: the output ${problem}, so it is left as it is; ${remedy}`);
 }

@@ -1,12 +1,13 @@
 // Which files an output has, and what they are called.
 
-import type { Compression, OutputFormat } from '../api/output.js';
+import type { Compression } from '../api/output.js';
 import type { Counters } from '../plan/counters.js';
 import { COUNTER } from '../plan/counters.js';
 import { type OutputsCode, writesFolder } from '../plan/outputs.js';
 import type { PartFormat } from '../plan/plan.js';
 
-const EXTENSIONS: Readonly<Record<OutputFormat | Compression, string>> = {
+const EXTENSIONS: Readonly<Record<PartFormat['format'] | Compression, string>> = {
+  postgres: '',
   pairs: '',
   jsonl: '.jsonl',
   csv: '.csv',

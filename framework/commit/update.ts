@@ -5,6 +5,7 @@ import { isUrl } from '../base/urls.js';
 import type { Update } from '../plan/plan.js';
 import { filesUnder } from '../storage/store.js';
 import { storeOf } from '../storage/stores.js';
+import { alreadyAppended } from './append-notes.js';
 import { type OutputSummary, summaryAt } from './contents.js';
 import { foldersAbove } from './layout.js';
 import { requireDistinctOnDisk } from './letter-case.js';
@@ -60,8 +61,4 @@ export async function hasTaken(
   const { commits = [] } = (await summaryAt(target)) ?? {};
   if (commits.includes(id) && !commits.includes(jobId ?? '')) warnings.push(alreadyAppended(target));
   return commits.includes(id);
-}
-
-export function alreadyAppended(output: string): string {
-  return `${output} has these rows already, from a run of this command that was cut off. They are not appended again.`;
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { TroupeError } from '../base/errors.js';
-import { isUrl, withoutFileScheme, withoutSecrets } from '../base/urls.js';
+import { isPostgresUrl, isUrl, withoutFileScheme, withoutSecrets } from '../base/urls.js';
 import { SKIPPED_FILE } from '../commit/contents.js';
 import { requireReplaceable } from '../commit/guard.js';
 import { realPathOf } from '../commit/protected-paths.js';
@@ -14,6 +14,7 @@ import type { JobRequest } from '../planner/plan-job.js';
 import { allowsExisting } from '../planner/plan-update.js';
 import { isWebUrl } from '../storage/stores.js';
 import { updatingOnce } from './append-once.js';
+import { withDatabases } from './databases.js';
 import { savePipes } from './piped-inputs.js';
 import { isPipeline, loadProgram, type Program } from './program.js';
 import { withLocalPaths } from './remote/paths.js';
@@ -38,9 +39,14 @@ export async function prepareProgram(
   { tuning, scratch, bundleFolder = scratch }: Pick<RunContext, 'tuning' | 'scratch' | 'bundleFolder'>,
   warn: (line: string) => void,
 ): Promise<{ program: Program; request: JobRequest; plan?: JobPlan }> {
-  requireNoSecrets(given);
-  if (given.upsert) throw new TroupeError('usage', '--upsert is for a table of PostgreSQL, and not for a folder');
+  await requireNoSecrets(given);
   const program = await loadProgram(file, bundleFolder, warn);
+  if (isPostgresUrl(given.output)) {
+    if (isPipeline(program.main))
+      throw new TroupeError('usage', "a pipeline's output is a folder; only a job can write a table of PostgreSQL");
+    return { program, request: given, plan: await planFor(program, program.main, given, tuning, warn) };
+  }
+  if (given.upsert) throw new TroupeError('usage', '--upsert is for a table of PostgreSQL, and not for a folder');
   const output = isUrl(given.output) ? await outputUrlOf(given.output) : resolve(given.output);
   const request = { ...given, output };
   for (const warning of await (isUrl(output) ? recoverUrlCommits(output) : recoverCommits(realPathOf(output))))
@@ -55,9 +61,17 @@ export async function prepareProgram(
   return { program, request, plan };
 }
 
-/** A plan is journalled, so it must not hold a signed link. `runProgram` has downloaded those by now. */
-function requireNoSecrets({ inputs, sides }: JobRequest): void {
+/** A plan is journalled, so it must not hold a signed link or a password. `runProgram` has replaced those by now. */
+async function requireNoSecrets({ inputs, sides, output }: JobRequest): Promise<void> {
   const paths = [...Object.values(inputs), ...Object.values(sides)].flat();
+  for (const url of [...paths, output].filter(isPostgresUrl)) {
+    const { shown, secrets, server } = (await import('../formats/postgres/address.js')).addressOf(url);
+    if (Object.keys(secrets).length > 0 && !server.secretsFile)
+      throw new TroupeError(
+        'usage',
+        `${shown}: a job whose URL has a password cannot be detached; give the daemons PGPASSWORD or ~/.pgpass`,
+      );
+  }
   const signed = paths.find((path) => isWebUrl(path) && path !== withoutSecrets(path));
   if (signed)
     throw new TroupeError(
@@ -74,7 +88,9 @@ export async function runProgram(file: string, given: JobRequest, context: RunCo
     const job = await updatingOnce(plan, (update) => runJob(program, { ...plan, update }, own));
     return { jobs: [job], outputs: new Map<string, string>(), returned: undefined };
   });
-  const output = withoutFileScheme(given.output);
+  const output = isPostgresUrl(given.output)
+    ? (await import('../formats/postgres/address.js')).addressOf(given.output).shown
+    : withoutFileScheme(given.output);
   const path = isUrl(output) ? output : resolve(output);
   const inside = (name: string): string => path.replace(/\/*$/, () => `/${name}`);
   return {
@@ -82,13 +98,17 @@ export async function runProgram(file: string, given: JobRequest, context: RunCo
     jobs,
     outputs: Object.fromEntries(Array.from(outputs.keys(), (name) => [name, inside(name)])),
     returned,
-    skippedFiles: jobs.some(({ counters }) => counters[COUNTER.skippedRecords]) ? [inside(SKIPPED_FILE)] : [],
+    skippedFiles:
+      !isPostgresUrl(path) && jobs.some(({ counters }) => counters[COUNTER.skippedRecords])
+        ? [inside(SKIPPED_FILE)]
+        : [],
   };
 }
 
 /** Runs a pipeline, and keeps its jobs' outputs in the folder `given.output` for later runs to reuse. */
 export function runInWorkFolder(file: string, given: JobRequest, context: RunContext): Promise<ProgramResult> {
-  if (isUrl(given.output)) throw new TroupeError('usage', `${given.output}: workFolder must be a local path`);
+  if (isUrl(given.output))
+    throw new TroupeError('usage', `${withoutSecrets(given.output)}: workFolder must be a local path`);
   return withLocalFiles(given, context, async (request, own) => {
     const program = await loadProgram(file, own.bundleFolder ?? own.scratch, (line) => own.observer.onPrint(line));
     if (!isPipeline(program.main))
@@ -112,5 +132,5 @@ export function withLocalFiles<T, Context extends PlanContext>(
   context: Context,
   use: (local: JobRequest, context: Context) => Promise<T>,
 ): Promise<T> {
-  return withLocalPaths(request, context, async (local, own) => use(...(await savePipes(local, own))));
+  return withLocalPaths(request, context, async (local, own) => withDatabases(...(await savePipes(local, own)), use));
 }

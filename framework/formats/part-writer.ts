@@ -17,6 +17,13 @@ import { RowDrafts } from './text/write/row-drafts.js';
 
 export async function loadTableSink(format: PartFormat): Promise<TableSink> {
   if (format.format === 'parquet') return (await import('./parquet/write/sink.js')).parquetSink(format.compression);
+  if (format.format === 'postgres') {
+    const { CopyWriter } = await import('./postgres/write/copy-writer.js');
+    return {
+      open: (write, columns, altered) => new CopyWriter(write, columns, altered),
+      openDraft: () => new RowDrafts(),
+    };
+  }
   const compressing = await loadCompressor(format.compression);
   return {
     open: (write, columns, altered) => new DelimitedWriter(compressing(write), format, columns, altered),

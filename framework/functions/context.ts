@@ -30,6 +30,14 @@ export interface ExtraOutputs {
   finish(): ShuffleOutput;
 }
 
+/** I/O that goes on beside a task's own work. */
+export interface BackgroundWork {
+  /** Called between chunks of records. It throws if the work has failed. */
+  settle(): Promise<void> | undefined;
+  /** Leaves nothing open that would pass for the job's own work. */
+  pause(): Promise<void>;
+}
+
 /** A running task's counters and progress. */
 export class TaskContext {
   /** The record that the task was processing when it failed. */
@@ -40,6 +48,7 @@ export class TaskContext {
   lines: RecordLines | undefined;
   /** Present if the job has any, until the task ends. */
   extras: ExtraOutputs | undefined;
+  background: Partial<BackgroundWork> | undefined;
   readonly findings: Findings = {};
   /** Present if the step has an async function. */
   calls: { room(): Promise<void>; readonly doneShare: number } | undefined;
@@ -122,7 +131,8 @@ export class TaskContext {
 
   /** Awaited between chunks of records. */
   settle(): Promise<void> | undefined {
-    return this.calls ? this.calls.room() : this.host.settle();
+    const turn = this.background?.settle?.();
+    return turn ? turn.then(() => this.settleOwn()) : this.settleOwn();
   }
 
   /** Adds to one of the runtime's own counters. */
@@ -166,6 +176,10 @@ export class TaskContext {
     this.countsPerReport = isDue ? 1 : 2 * this.countsPerReport;
     this.countsBeforeReport = this.countsPerReport;
     if (isDue) this.heartbeat();
+  }
+
+  private settleOwn(): Promise<void> | undefined {
+    return this.calls ? this.calls.room() : this.host.settle();
   }
 
   private writeExtra(name: string, key: Key, value: unknown): void {

@@ -21,7 +21,7 @@ export function outputsOf({ partFormat, extraOutputs = [] }: OutputsCode): Named
 
 /** Whether all the parts of a format have the same columns. */
 export function isTableFormat({ format }: PartFormat): boolean {
-  return format === 'csv' || format === 'tsv' || format === 'parquet';
+  return format === 'csv' || format === 'tsv' || format === 'parquet' || format === 'postgres';
 }
 
 export function isPartitioned(format: PartFormat | null | undefined): boolean {

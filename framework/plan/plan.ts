@@ -28,7 +28,8 @@ export interface PartRange {
 
 /** How a job's parts are written. See docs/outputs.md. */
 export interface PartFormat {
-  format: OutputFormat;
+  /** With `postgres`, a part is rows for `JobCode.table`. */
+  format: OutputFormat | 'postgres';
   compression: Compression;
   keepsFormulas: boolean;
   /** The names of the key's columns, if `namesKey`. */
@@ -73,6 +74,8 @@ export interface JobCode {
   /** Absent or null for uncompressed pairs. */
   partFormat?: PartFormat | null;
   extraOutputs?: NamedFormat[];
+  /** For an output in PostgreSQL, the `Target` of formats/postgres/write/target.ts, as JSON. */
+  table?: string;
   /** Whether this is the built-in job of task/reformat.ts, and not one of the bundle's. */
   reformats?: boolean;
   /** The `StagePlan`, as JSON. */
@@ -111,6 +114,8 @@ export interface Update {
   /** An output takes each id only once. A command that repeats a killed one has that one's id. */
   id: string;
   upsertBy: string[];
+  /** Whether the submitter keeps a note of the id. See driver/append-once.ts. */
+  isNoted?: boolean;
 }
 
 export interface JobPlan {

@@ -4,6 +4,7 @@ import type { FormatSpec } from '../api/specs.js';
 import type { ParamValue } from '../api/types.js';
 import { TroupeError } from '../base/errors.js';
 import { clamp, MAX_TASKS, MIB } from '../base/limits.js';
+import { isPostgresUrl } from '../base/urls.js';
 import { findFiles } from '../catalog/files.js';
 import { protectFiles } from '../commit/protected-paths.js';
 import { losesDigits } from '../data/codec/digits.js';
@@ -110,8 +111,10 @@ export async function planJob(
     throw new TroupeError('usage', `the job "${job.name}" would have over ${MAX_TASKS} map tasks; raise --split-size`);
   }
   const inputColumns = request.inputColumns ?? (await likeColumnsOf(job, found));
-  const { partFormat, extraOutputs } = await planOutputs(job, request, inputColumns);
-  const update = updateOf(request, isPartitioned(partFormat));
+  const { partFormat, extraOutputs, target } = isPostgresUrl(request.output)
+    ? await (await import('./plan-table.js')).planTables(job, request, inputColumns, Boolean(tuning.skipLimit))
+    : { ...(await planOutputs(job, request, inputColumns)), target: undefined };
+  const update = updateOf(request, isPartitioned(partFormat) || Boolean(target?.partitionBy.length));
   const files = [...found.map(({ file }) => file), ...sides.flatMap((side) => side.files)];
   const needsKey = request.append || extraOutputs.length > 0;
   const output =
@@ -130,6 +133,7 @@ export async function planJob(
       stages: JSON.stringify(stagePlan),
       ...(partFormat && { partFormat }),
       ...(extraOutputs.length > 0 && { extraOutputs }),
+      ...(target && { table: JSON.stringify(target) }),
       ...(hasAsyncFunction(job) && { isAsync: true }),
       sortBufferBytes: tuning.sortBufferBytes ?? 0,
       taskTimeoutMs: tuning.taskTimeoutMs ?? DEFAULT_TASK_TIMEOUT_MS,
@@ -137,7 +141,7 @@ export async function planJob(
     inputs: stagePlan.stages[0].sink.kind === 'drafts' ? withPartRanges(packed, reducers) : packed,
     splitBytes,
     partitions: partitionsOf(stagePlan),
-    output: request.output,
+    output: target?.shown ?? request.output,
     overwrite: allowsExisting(request),
     ...(update && { update }),
     ...(needsKey && { runKey: await runKeyOf([job.name, params], files, tuning.shownAs?.keys()) }),

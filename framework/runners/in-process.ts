@@ -1,6 +1,6 @@
 import { cancelling } from '../base/abort.js';
-import { stageOutput } from '../commit/staged-output.js';
 import { Coordinator } from '../scheduler/coordinator.js';
+import { clearAway, isTables, stageJobOutput } from '../scheduler/job-output.js';
 import { type Budget, budgetOf } from '../worker/budget.js';
 import { MemoryGuard } from '../worker/memory-guard.js';
 import { ProcessSlot } from '../worker/process-slot.js';
@@ -54,7 +54,7 @@ function runnerOn(options: { slots: Slot[]; budget: Budget; guard?: MemoryGuard;
     async run(plan, bundle, watcher) {
       bundlePaths.set(bundle.id, bundle.path);
       const id = newJobId();
-      const output = await stageOutput(plan);
+      const output = await stageJobOutput(plan);
       watchers.set(id, watcher);
       lastWatcher = watcher;
       const ended = coordinator.run({
@@ -72,10 +72,14 @@ function runnerOn(options: { slots: Slot[]; budget: Budget; guard?: MemoryGuard;
       const timer = setInterval(report, STATUS_INTERVAL_MS);
       // Otherwise an inline task would mistake this timer for one that the job's code left running.
       if (options.guard === undefined) timer.unref();
-      return cancelling(ended, watcher.signal, () => coordinator.apply({ type: 'cancel', jobId: id })).finally(() => {
+      const status = await cancelling(ended, watcher.signal, () =>
+        coordinator.apply({ type: 'cancel', jobId: id }),
+      ).finally(() => {
         clearInterval(timer);
         watchers.delete(id);
       });
+      if (isTables(output) && !status.failure) await clearAway(output);
+      return status;
     },
     close() {
       coordinator.close();

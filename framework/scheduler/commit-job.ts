@@ -16,9 +16,10 @@ import { type Column, NULL } from '../data/types/data-type.js';
 import { COUNTER, type Counters, EXTRA_RECORDS } from '../plan/counters.js';
 import { type Failure, failureOf, type SkippedRecord } from '../plan/failure.js';
 import type { InputFile } from '../plan/input-file.js';
-import { type OutputsCode, outputsOf, writesFolder } from '../plan/outputs.js';
+import { outputsOf, writesFolder } from '../plan/outputs.js';
 import type { JobPlan, PartFormat, Update } from '../plan/plan.js';
 import type { JobStatus } from '../plan/status.js';
+import { isTables, type JobOutput } from './job-output.js';
 import { skippedLines } from './skipped-lines.js';
 
 const PARALLEL_READS = 16;
@@ -29,10 +30,18 @@ export interface FinishedJob {
   readonly skipped: readonly SkippedRecord[];
   /** The job's inputs, as this process can read them. */
   readonly inputs: readonly InputFile[];
-  readonly plan: Pick<JobPlan, 'runKey' | 'update'> & { readonly code: OutputsCode };
+  readonly plan: Pick<JobPlan, 'code' | 'overwrite' | 'update' | 'runKey'>;
 }
 
-export async function commitOutput(output: StagedOutput, job: FinishedJob): Promise<void> {
+/** Committed tables must still be cleared away. */
+export async function commitOutput(output: JobOutput, job: FinishedJob): Promise<void> {
+  if (isTables(output)) {
+    const { status, plan, parts: attempts } = job;
+    const skipped: string[] = [];
+    for await (const line of skippedLines(status.name, job.skipped, job.inputs)) skipped.push(line);
+    const { commitTables } = await import('../formats/postgres/write/commit.js');
+    return commitTables(output, { plan, attempts, counters: status.counters, skipped });
+  }
   const { update } = job.plan;
   if (update) {
     await awaitMerge(output.target);
@@ -122,5 +131,5 @@ function formatSummaryOf(
 /** Why a job failed, from the error of its commit. */
 export function commitFailure(error: unknown): Failure {
   if (!isTroupeError(error)) return failureOf('system', `the output cannot be committed: ${messageOf(error)}`);
-  return failureOf(error.code === 'usage' ? 'output' : 'system', error.message);
+  return failureOf(error.code === 'usage' ? 'output' : error.code === 'data' ? 'data' : 'system', error.message);
 }

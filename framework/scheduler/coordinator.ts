@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { TroupeError } from '../base/errors.js';
 import { isUrl } from '../base/urls.js';
 import { syncAttempt } from '../commit/attempt-files.js';
-import type { StagedOutput } from '../commit/staged-output.js';
 import { ATTEMPTS_FOLDER, attemptPathOf } from '../commit/staged-output.js';
 import { withLineNumber } from '../formats/text/file-stream.js';
 import type { Assignment, Fact, ListedOutput } from '../plan/attempt.js';
@@ -12,6 +11,7 @@ import type { InputFile } from '../plan/input-file.js';
 import type { JobPlan } from '../plan/plan.js';
 import type { JobStatus } from '../plan/status.js';
 import { commitFailure, commitOutput } from './commit-job.js';
+import { clearAway, type JobOutput } from './job-output.js';
 import type { Action, SchedulerEvent } from './messages.js';
 import { Scheduler } from './scheduler.js';
 import { StepClock } from './step-clock.js';
@@ -31,7 +31,7 @@ export interface WorkerLink {
 export interface JobToRun {
   readonly id: string;
   readonly plan: JobPlan;
-  readonly output: StagedOutput;
+  readonly output: JobOutput;
   /** The journalled progress of a job that is being resumed. */
   readonly facts?: readonly Fact[];
   /** Maps a job's file to a copy that this process can read. Default: the file as given in the plan. */
@@ -182,10 +182,7 @@ export class Coordinator {
     } catch (error) {
       failure ??= commitFailure(error);
     }
-    if (failure)
-      await job.output
-        .discard()
-        .catch(() => job.output.warnings.push(`The temporary files in ${job.output.path} could not be removed.`));
+    if (failure) await clearAway(job.output);
     job.resolve({ ...status, state: failure ? 'failed' : 'succeeded', failure, warnings: job.output.warnings });
   }
 }

@@ -28,6 +28,9 @@ export async function storeOf(path: string): Promise<Store> {
     case 'webhdfs':
     case 'swebhdfs':
       return (await import('./hdfs/store.js')).hdfsStore;
+    case 'postgres':
+    case 'postgresql':
+      throw new TroupeError('usage', 'PostgreSQL holds no files; it is read with table(), or written by a job');
     default:
       throw new TroupeError(
         'usage',

@@ -82,7 +82,8 @@ async function runAssignment(local: LocalTask, instance: JobInstance, context: T
   const { source, sink } = instance.stages[local.assignment.step];
   setActivity(ACTIVITY.sink);
   if (sink.kind !== 'part') return runStage(local, instance, context, undefined);
-  const target = openAttemptOutput(local.assignment);
+  const target = await openAttemptOutput(local);
+  context.background = target;
   try {
     if (source === 'drafts') await (await import('./output/write-held.js')).writeHeldRows(local, target, context);
     else if (source === 'input columns')

@@ -88,6 +88,7 @@ export async function runFunctions(task: StageTask): Promise<ShuffleOutput> {
     await calls?.drain();
     for (const chain of chains) chain.close();
     const hasFailed = (): boolean => chains.some(({ lateEmit }) => lateEmit) || calls?.hasFailed === true;
+    await context.background?.pause?.();
     if (!(await pending.wait(hasFailed))) context.count(COUNTER.unfinishedWork, 1);
     setActivity(ACTIVITY.sink);
     const output = sink.finish();

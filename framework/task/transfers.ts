@@ -13,7 +13,7 @@ import { fileInAttempt, filesOfAttempt } from '../commit/attempt-files.js';
 import { NEWLINE } from '../data/codec/ascii.js';
 import { readerOf, recordsWithin } from '../formats/text/record-start.js';
 import type { TaskHost } from '../functions/host.js';
-import type { InputFile } from '../plan/input-file.js';
+import { type InputFile, isText } from '../plan/input-file.js';
 import { packOf } from '../plan/packs.js';
 import type { SideFiles, Split } from '../plan/plan.js';
 import { bytesOf, changedWhileRunning } from '../storage/bytes.js';
@@ -41,10 +41,11 @@ export async function withLocalCopies<T extends { ok: boolean }>(
   const [input, output] = ['input', 'output'].map((ending) => join(pieceFolder, `${attempt}.${ending}`));
   const save = (chunks: AsyncIterable<Buffer>, path: string): Promise<void> =>
     pipeline(settling(chunks, host), createWriteStream(path));
+  const isUploaded = isUrl(outputFile) && !code.table;
   let { split } = assignment;
   let { inputOffset } = task;
-  // Parquet is read in place, a range at a time.
-  const isFetched = ({ path, parquet }: InputFile): boolean => isUrl(path) && !parquet;
+  // Parquet and databases are read in place.
+  const isFetched = (file: InputFile): boolean => isUrl(file.path) && isText(file);
   const pack = packOf(split);
   const fetchesSplit = split !== null && (pack ?? [split.input.file]).some(isFetched);
   try {
@@ -59,21 +60,22 @@ export async function withLocalCopies<T extends { ok: boolean }>(
     const sides: SideFiles[] = [];
     for (const { name, files } of code.sides) {
       const copies: InputFile[] = [];
-      for (const file of files) copies.push(isUrl(file.path) ? await sharedCopy(file, pieceFolder, save) : file);
+      for (const file of files)
+        copies.push(isUrl(file.path) && !file.database ? await sharedCopy(file, pieceFolder, save) : file);
       sides.push({ name, files: copies });
     }
     const local = {
       ...assignment,
       code: { ...code, sides },
       split,
-      outputFile: isUrl(outputFile) ? output : outputFile,
+      outputFile: isUploaded ? output : outputFile,
     };
     const outcome = await run({ ...task, assignment: local, inputOffset });
-    if (outcome.ok && isUrl(outputFile)) await upload(output, outputFile);
+    if (outcome.ok && isUploaded) await upload(output, outputFile);
     return outcome;
   } finally {
     if (fetchesSplit) await rm(input, { recursive: true, force: true });
-    if (isUrl(outputFile)) await rm(output, { recursive: true, force: true });
+    if (isUploaded) await rm(output, { recursive: true, force: true });
   }
 }
 

@@ -148,8 +148,8 @@ export class Worker {
   }
 
   /** The commit removes unused parts too, but an attempt that was cut off from its master may outlast the commit. */
-  private removeUpload({ outputFile }: Assignment): void {
-    if (isUrl(outputFile)) this.track(storeOf(outputFile).then((store) => store.remove(outputFile)));
+  private removeUpload({ outputFile, code }: Assignment): void {
+    if (isUrl(outputFile) && !code.table) this.track(storeOf(outputFile).then((store) => store.remove(outputFile)));
   }
 
   private async attempt(assignment: Assignment, job: HeldJob, abort: AbortController): Promise<AttemptReport> {

@@ -9,12 +9,14 @@ import { EMPTY_FINGERPRINT, fingerprintOf } from '../../framework/commit/content
 import { awaitMerge } from '../../framework/commit/merge.js';
 import { realPathOf } from '../../framework/commit/protected-paths.js';
 import { StagedFolder } from '../../framework/commit/staged-folder.js';
-import type { StagedOutput } from '../../framework/commit/staged-output.js';
 import { successOf } from '../../framework/commit/staged-output.js';
 import { StagedUrl } from '../../framework/commit/staged-url.js';
 import { urlFingerprintOf } from '../../framework/commit/url-guard.js';
+import { StagedTables } from '../../framework/formats/postgres/write/staged-tables.js';
+import { targetOf } from '../../framework/formats/postgres/write/target.js';
 import { failureOf } from '../../framework/plan/failure.js';
 import type { JobStatus } from '../../framework/plan/status.js';
+import type { JobOutput } from '../../framework/scheduler/job-output.js';
 import type { JobRecord } from './journal.js';
 
 /**
@@ -36,13 +38,16 @@ function isWritableOrAbsent(folder: string): boolean {
   }
 }
 
-export function stagedOutputOf({ target, staged, plan, fingerprint }: JobRecord): StagedOutput {
+export function stagedOutputOf({ target, staged, plan, fingerprint }: JobRecord): JobOutput {
+  if (plan.code.table) return new StagedTables(targetOf(plan.code), staged);
   return new (isUrl(target) ? StagedUrl : StagedFolder)(target, staged, plan, fingerprint);
 }
 
 /** Whether an unfinished job still has its staged output after a restart. A commit to a URL is first undone, or finished. */
 export async function isResumable(record: JobRecord): Promise<boolean> {
   const output = stagedOutputOf(record);
+  // Its commit finds out what became of them.
+  if (output instanceof StagedTables) return true;
   if (!(output instanceof StagedUrl)) return existsSync(record.staged);
   // If the store cannot be reached now, the job's tasks or its commit will say so.
   const isLeft = async (): Promise<boolean> => !(await output.settle()) && output.exists();

@@ -2,13 +2,12 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { TroupeError } from '../../framework/base/errors.js';
-import type { StagedOutput } from '../../framework/commit/staged-output.js';
-import { stageOutput } from '../../framework/commit/staged-output.js';
 import type { Fact } from '../../framework/plan/attempt.js';
 import type { JobPlan } from '../../framework/plan/plan.js';
 import type { JobStatus } from '../../framework/plan/status.js';
 import { retryNote } from '../../framework/runners/runner.js';
 import type { Coordinator } from '../../framework/scheduler/coordinator.js';
+import { clearAway, type JobOutput, stageJobOutput } from '../../framework/scheduler/job-output.js';
 import type { Action } from '../../framework/scheduler/messages.js';
 import type { Logger } from '../process/log.js';
 import type { JobInfo } from '../status/job-view.js';
@@ -150,10 +149,10 @@ export class JobRegistry {
       sameOutputJob.pipeline = pipeline;
       return sameOutputJob.id;
     }
-    // Updates take turns when they commit.
-    if (sameOutputJob && !held && !(plan.update && sameOutputJob.plan.update))
+    // Updates, and changes to a table, take turns when they commit.
+    if (sameOutputJob && !held && !plan.code.table && !(plan.update && sameOutputJob.plan.update))
       throw new TroupeError('usage', `${plan.output}: the job ${sameOutputJob.id} is making this output now`);
-    const output = await stageOutput(
+    const output = await stageJobOutput(
       held ? { ...plan, output: join(this.parts.results, id) } : plan,
       this.parts.ephemeral ? undefined : `job-${id}`,
     );
@@ -187,7 +186,7 @@ export class JobRegistry {
   }
 
   /** Starts a job on the coordinator. To resume a job, pass the scheduler's `facts` from the journal. */
-  private start(record: JobRecord, output: StagedOutput, facts?: readonly Fact[]): void {
+  private start(record: JobRecord, output: JobOutput, facts?: readonly Fact[]): void {
     const { id, plan } = record;
     const { coordinator, inputs } = this.parts;
     const job = this.add(record);
@@ -202,7 +201,7 @@ export class JobRegistry {
       beforeCommit: async () => {
         // A commit cannot be undone, so first flush to disk all the journal entries that led to it.
         await this.parts.journal.sync();
-        if (facts && !plan.update) await requireNotRewritten(record);
+        if (facts && !plan.update && !plan.code.table) await requireNotRewritten(record);
       },
     });
     // The error can be ignored here: a failed journal write shuts the master down through `journal.failed`.
@@ -255,6 +254,8 @@ export class JobRegistry {
       endedAtMs: now,
     };
     await this.parts.journal.putJob(record);
+    // Until now, a restarted master would have needed the ledger to see that the job was committed.
+    if (succeeded && plan.code.table) await clearAway(stagedOutputOf(record));
     this.totals[succeeded ? 'succeeded' : 'failed']++;
     for (const warning of status.warnings ?? []) this.note(record, 'warning', warning);
     this.note(record, succeeded ? 'job succeeded' : 'job failed', status.failure?.message);

@@ -118,12 +118,14 @@ export class ColumnInference {
     if (valueNames.length === 0 && (this.values.kind !== OBJECT || (hasKey && keyNames.length === 0)))
       valueNames.push(format.valueColumn || VALUE_COLUMN);
     const own = [...new Set([...(hasKey ? keyNames : [KEY_COLUMN]), ...valueNames])];
-    const names = existing?.columns.map(({ name }) => name) ?? own;
+    // A table's other columns get their defaults.
+    const order = format.format === 'postgres' ? undefined : existing?.columns;
+    const names = order?.map(({ name }) => name) ?? own;
     const typed = [...likely, ...seen.filter(({ type }) => type.kind !== 'null'), ...like, ...declared];
     const types = new Map(typed.map(({ name, type }) => [name, type]));
     const all = names.map((name) => ({ name, type: types.get(name) ?? NULL }));
     requireDistinct(names);
-    if (!isClosed || existing) return all;
+    if (!isClosed || order) return all;
     return [...all.filter(({ name }) => declared.every((own) => own.name !== name)), ...declared];
   }
 

@@ -6,14 +6,13 @@ import { join } from 'node:path';
 import { isTroupeError, messageOf } from '../../base/errors.js';
 import { isUrl, withoutFileScheme } from '../../base/urls.js';
 import { becomesPart } from '../../commit/part-names.js';
-import type { StagedOutput } from '../../commit/staged-output.js';
-import { stageOutput } from '../../commit/staged-output.js';
 import { withLineNumber } from '../../formats/text/file-stream.js';
 import { failureOf } from '../../plan/failure.js';
 import { outlineOf, stageFiguresOf } from '../../plan/outline.js';
 import { filesOfPlan, type JobPlan } from '../../plan/plan.js';
 import type { JobStatus } from '../../plan/status.js';
 import { commitFailure, commitOutput } from '../../scheduler/commit-job.js';
+import { clearAway, isTables, type JobOutput, stageJobOutput } from '../../scheduler/job-output.js';
 import { skipLimitFailure } from '../../scheduler/retries.js';
 import { isDirect, portableUrl } from '../../storage/stores.js';
 import { type Bundle, type JobWatcher, newJobId, type Runner, type Storage } from '../runner.js';
@@ -73,7 +72,7 @@ export interface EngineOptions {
 interface RunningJob {
   readonly plan: JobPlan;
   readonly bundle: Bundle;
-  readonly output: StagedOutput;
+  readonly output: JobOutput;
   readonly status: JobStatus;
   readonly watcher: JobWatcher;
 }
@@ -133,7 +132,7 @@ export class EngineRunner implements Runner {
       attempts: { started: 0, failed: 0, backups: 0 },
     };
     const inputs = plan.inputs.map(({ file }) => file);
-    const output = await stageOutput(plan);
+    const output = await stageJobOutput(plan);
     watcher.onStatus(status);
     try {
       const { reports, batches } = await this.runWhereNodesRead({ plan, bundle, output, status, watcher });
@@ -161,9 +160,14 @@ export class EngineRunner implements Runner {
         stack: error instanceof Error ? String(error.cause ?? error.stack) : '',
       });
     }
+    if (status.failure || isTables(output)) await clearAway(output);
     if (status.failure === null) return { ...status, state: 'succeeded', warnings: output.warnings };
-    await output.discard().catch(() => watcher.onPrint(`The temporary files in ${output.path} could not be removed.`));
-    return { ...status, state: 'failed', failure: await withLineNumber(status.failure, filesOfPlan(plan)) };
+    return {
+      ...status,
+      state: 'failed',
+      warnings: output.warnings,
+      failure: await withLineNumber(status.failure, filesOfPlan(plan)),
+    };
   }
 
   async close(): Promise<void> {

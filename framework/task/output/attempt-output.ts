@@ -5,10 +5,11 @@ import { join } from 'node:path';
 import { RECEIPT_FILE, type Receipt } from '../../commit/attempt-files.js';
 import type { WriteBytes } from '../../data/codec/byte-writer.js';
 import type { Column } from '../../data/types/data-type.js';
-import type { Assignment } from '../../plan/attempt.js';
+import type { BackgroundWork } from '../../functions/context.js';
 import { writesFolder } from '../../plan/outputs.js';
+import type { LocalTask } from '../protocol.js';
 
-export interface AttemptOutput {
+export interface AttemptOutput extends Partial<BackgroundWork> {
   /** Ends the part before. `columns` is empty unless the output is a table. */
   startPart(output: string, folder: string, columns: readonly Column[]): WriteBytes;
   /** One attempt of the stage gives these, among the output's other columns. */
@@ -18,7 +19,12 @@ export interface AttemptOutput {
   close(): void | Promise<void>;
 }
 
-export function openAttemptOutput({ code, outputFile }: Assignment): AttemptOutput {
+export async function openAttemptOutput({ assignment, pieceFolder }: LocalTask): Promise<AttemptOutput> {
+  const { code, attempt, outputFile } = assignment;
+  if (code.table) {
+    const { TableLoad } = await import('../../formats/postgres/write/table-load.js');
+    return new TableLoad(JSON.parse(code.table), outputFile, join(pieceFolder, `${attempt}.output`));
+  }
   return writesFolder(code) ? partFolder(outputFile) : onePart(outputFile);
 }
 
