@@ -16,6 +16,8 @@ import { textReport } from './report/text.js';
 import { embeddingSection } from './sections/embedding.js';
 import { generalSection } from './sections/general.js';
 import { latencySection } from './sections/latency.js';
+import { nightlySection } from './sections/nightly.js';
+import { postgresSection } from './sections/postgres.js';
 import {
   buildSection,
   enginesSection,
@@ -49,6 +51,8 @@ interface Flags {
 
 const SECTIONS: Record<string, (suite: Suite) => Promise<void>> = {
   tpch: tpchSection,
+  nightly: nightlySection,
+  postgres: postgresSection,
   sort: (suite) => generalSection(suite, 'sort'),
   'sort-urls': (suite) => generalSection(suite, 'sort-urls'),
   join: (suite) => generalSection(suite, 'join'),

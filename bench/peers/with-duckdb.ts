@@ -83,6 +83,16 @@ const TASKS: Record<string, [string, Record<string, string>]> = {
       rows: `SELECT id, name, item, price FROM ${table(0, 'id: BIGINT, name: VARCHAR')} JOIN ${table(1, 'customer: BIGINT, item: VARCHAR, price: DOUBLE')} ON id = customer`,
     },
   ],
+  nightly: [
+    UNORDERED,
+    {
+      rows: `
+        SELECT e.user, e.id, e.at[:10] AS day, amount, country
+        FROM read_ndjson(${quoted(paths[0])}, columns={id: BIGINT, 'user': BIGINT, 'at': VARCHAR, amount: DOUBLE}) e
+        LEFT JOIN read_csv(${quoted(paths[1])}) u ON e.user = u.id
+        WHERE e.user <> 0 AND regexp_matches(e.at, '^\\d{4}-\\d\\d-\\d\\dT')`,
+    },
+  ],
   ...Object.fromEntries(
     Object.entries({ ...TPCH_QUERIES, ...TPCH_EXPORTS }).map(([name, rows]) => [
       name,
@@ -100,7 +110,11 @@ else {
   mkdirSync(output, { recursive: true });
   await connection.run(first);
   const format =
-    task in TPCH_EXPORTS ? 'FORMAT parquet' : "FORMAT csv, DELIMITER '\t', HEADER false, QUOTE '', ESCAPE ''";
+    task === 'nightly'
+      ? 'FORMAT parquet, PARTITION_BY (day)'
+      : task in TPCH_EXPORTS
+        ? 'FORMAT parquet'
+        : "FORMAT csv, DELIMITER '\t', HEADER false, QUOTE '', ESCAPE ''";
   for (const [name, query] of Object.entries(tables))
     await connection.run(`COPY (${query}) TO ${quoted(join(output, name))} (${format})`);
 }

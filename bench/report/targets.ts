@@ -1,5 +1,6 @@
 import { MIB } from '../../framework/base/limits.js';
 import type { VariantResult } from '../comparison.js';
+import { AT_256M, PSQL_COPY } from '../sections/postgres.js';
 import { QUERIES } from '../sections/tpch.js';
 import { clusterName } from '../setups.js';
 import type { Results } from './results.js';
@@ -40,6 +41,10 @@ export function targetRows({ races }: Results): string[][] {
       [`${title}, times DuckDB's time`, toDuckDb(id), '≤', 1.3],
       [`${title}, largest part over the mean`, entry(id)?.partSkew ?? Number.NaN, '≤', 2],
     ]),
+    ["the nightly job, times DuckDB's time", toDuckDb('nightly'), '≤', 3],
+    ["reading PostgreSQL at 256M, times psql's time", ratio('postgres-read', AT_256M, PSQL_COPY), '≤', 2],
+    ['writing a new table', ratio('postgres-write', AT_256M, PSQL_COPY), '≤', 2],
+    ['appending to a table', ratio('postgres-write', `${AT_256M}, --append`, PSQL_COPY), '≤', 2],
     ["skewed join, times DuckDB's time", toDuckDb('join'), '≤', 1.5],
     ["word count, times DuckDB's time", toDuckDb('word-count'), '≤', 2],
     ["5,000 small files, times one file's time", ratio('small-files', '5,000 files', 'one file'), '≤', 3],

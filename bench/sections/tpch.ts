@@ -69,14 +69,20 @@ function withOutputBytes(variant: Variant): Variant {
   };
 }
 
-export async function tpchSection(suite: Suite): Promise<void> {
+/** The folder of the tables. Undefined, and reported as skipped, without their generator. */
+export async function tpchData(suite: Suite, format: string): Promise<string | undefined> {
   const generator = suite.peers.program('tpchgen-cli');
-  if (generator === undefined) return suite.skip('TPC-H: tpchgen-cli is not installed; pass --install-peers');
+  if (generator === undefined) return void suite.skip('TPC-H: tpchgen-cli is not installed; pass --install-peers');
+  return suite.inputs.cached(`tpch-all-${format}-${suite.scale}`, (folder) =>
+    execFileSync(generator, [format, `--scale-factor=${suite.scale}`, '--quiet', '--output-dir', folder]),
+  );
+}
+
+export async function tpchSection(suite: Suite): Promise<void> {
   for (const title of ['CSV', 'Parquet']) {
     const format = title.toLowerCase();
-    const data = await suite.inputs.cached(`tpch-all-${format}-${suite.scale}`, (folder) =>
-      execFileSync(generator, [format, `--scale-factor=${suite.scale}`, '--quiet', '--output-dir', folder]),
-    );
+    const data = await tpchData(suite, format);
+    if (data === undefined) return;
     const note = `Scale factor ${suite.scale}.`;
     for (const [query, { inputs: given, hasPlainJob }] of Object.entries(QUERIES)) {
       const tagged = given.split(' ').map((input) => {
