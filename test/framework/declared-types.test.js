@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { job, table } from 'troupe';
 import { read } from 'troupe/run';
 import { daysOf, isoDay } from '../../dist/framework/data/types/calendar.js';
-import { decimalText, unscaledOf } from '../../dist/framework/data/types/decimals.js';
+import { decimalText, isStandardDecimal, unscaledOf } from '../../dist/framework/data/types/decimals.js';
 import { seeded } from '../support/arbitraries.js';
 import { folderWith } from '../support/files.js';
 import { contentOf, jobRunner } from '../support/typed-table.js';
@@ -95,6 +95,16 @@ test('a type that does not exist is refused when the job is built', (t) => {
   for (const type of ['decimal(39,2)', 'decimal(2,3)', 'text', 'float[', {}, ['number', 'string'], { a: 'x' }])
     t.throws(() => table({ v: type }), { message: /column "v" has the type/ });
   t.throws(() => job('j').lines().output('csv', { like: 'orders' }), { message: /like is "orders"; use input/ });
+});
+
+test('a decimal that is written as it was given needed no change', (t) => {
+  const texts = fc.sample(fc.stringMatching(/^[-+]?[0-2]{0,4}[.e]?[0-1 ]{0,3}$/), seeded(3000));
+  const standard = texts.filter((text) => isStandardDecimal(text, 5, 2));
+  t.true(standard.length > 10);
+  for (const text of standard) {
+    t.is(decimalText(unscaledOf(text, 2), 2), text);
+    t.true(Math.abs(unscaledOf(text, 2)) < 1e5);
+  }
 });
 
 test('decimals and days agree with plain arithmetic', (t) => {

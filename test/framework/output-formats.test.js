@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import fc from 'fast-check';
 import { table } from 'troupe';
 import { read, run } from 'troupe/run';
+import { seeded } from '../support/arbitraries.js';
 import { query } from '../support/duckdb.js';
 import { everyRunner, numbers } from '../support/every-runner.js';
 import { folderWith, partsOf } from '../support/files.js';
@@ -18,6 +20,15 @@ async function write(values, steps, options) {
   });
   return run(join(cwd, 'job.mjs'), { input: join(cwd, 'in'), output: join(cwd, 'out'), runner: 'inline', ...options });
 }
+
+test('text in ASCII is quoted as any other text is', async (t) => {
+  const texts = fc.sample(fc.string({ unit: fc.constantFrom(...'aa ,;"|#\'=-\\N\t\v\0'), maxLength: 5 }), seeded(2000));
+  const csvWith = async (letter) => {
+    const cells = texts.map((text) => text.replaceAll('a', letter));
+    return partsOf((await write(cells, ".map((text, emit) => emit(1, { text })).output('csv')")).path).join('');
+  };
+  t.is(await csvWith('z'), (await csvWith('é')).replaceAll('é', 'z'));
+});
 
 const TEXTS = ['plain', 'a,b', 'say "hi"', 'two\nlines', 'tab\t', ' padded ', 'é𝄞', '#', 'back\\slash', 'semi;colon'];
 const ROWS = Array.from({ length: 400 }, (_, n) => ({

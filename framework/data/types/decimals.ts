@@ -49,6 +49,16 @@ export function decimalText(unscaled: number | bigint, scale: number): string {
   return `${unscaled < 0 ? '-' : ''}${digits.slice(0, -scale)}.${digits.slice(-scale)}`;
 }
 
+/** Whether `decimalText` would give this very text for its value. It may say no for some that it would, such as `-0.5`. */
+export function isStandardDecimal(text: string, precision: number, scale: number): boolean {
+  const start = text.charCodeAt(0) === 0x2d ? 1 : 0;
+  const point = text.length - scale - 1;
+  if (scale < 1 || point <= start || point - start > precision - scale || text.charCodeAt(point) !== 0x2e) return false;
+  if (text.charCodeAt(start) === 0x30 && point > 1) return false;
+  for (let at = start; at < text.length; at++) if (at !== point && (text.charCodeAt(at) - 0x30) >>> 0 > 9) return false;
+  return true;
+}
+
 export type ExactType = Extract<DataType, { kind: 'integer' | 'decimal' }> | { readonly kind: 'int64' };
 
 export function scaleOf(type: ExactType): number {

@@ -7,7 +7,7 @@ import type { Cell, Members } from './cell.js';
 import { cellOf } from './cell.js';
 import { type Column, type DataType, isNumeric, isTemporal, isTextual, typeName } from './data-type.js';
 import type { ExactType } from './decimals.js';
-import { decimalText, scaleOf, unscaler } from './decimals.js';
+import { decimalText, isStandardDecimal, scaleOf, unscaler } from './decimals.js';
 import { instant, instantText, parseInstant, parseTime } from './instants.js';
 
 /** Why a value is not of its type. The message completes "the record has". */
@@ -83,8 +83,12 @@ function checkOf(type: DataType, asText: boolean): Check {
       if (type.bits === undefined) return (value) => (Number.isSafeInteger(value) ? (value as number) + 0 : undefined);
       return exactCheck(type, asText);
     case 'int64':
-    case 'decimal':
       return exactCheck(type as ExactType, asText);
+    case 'decimal': {
+      const [{ precision, scale }, check] = [type, exactCheck(type, asText)];
+      return (value) =>
+        typeof value === 'string' && isStandardDecimal(value, precision, scale) ? value : check(value);
+    }
     case 'date':
       return (value) => {
         if (typeof value !== 'string' || !parseInstant(value) || instant.seconds + instant.nanos > 0) return undefined;

@@ -14,6 +14,8 @@ const INSTANT = /^(\d+)(-\d\d-\d\d)(?: ([\d:]{8})(?:\.(\d+))?(?:\+00)?)?( BC)?$/
 /** What a `numeric` with no bounds converts as. */
 const ANY_DECIMAL: DataType = { kind: 'decimal', precision: MAX_PRECISION, scale: 0 };
 
+const LETTER_N = 0x4e;
+
 type Parse = (text: string) => unknown;
 
 function textIn(chunk: ByteReader, start: number, end: number): string {
@@ -84,7 +86,7 @@ export function cellDecoder(name: string, declared: DataType, stored: StoredColu
   const parseItem = parserOf(name, item, innermost(declared));
   const isArray = stored.type.kind === 'array';
   const parse: Parse = isArray ? (text) => parseArray(text, parseItem) : parseItem;
-  // These need no conversion, which would only parse them again.
+  // These need no conversion, which would only parse them again, unless they are NaN.
   const isSame = !isArray && declared.kind === 'decimal' && typeName(declared) === typeName(stored.type);
   const convert = converter(
     name,
@@ -93,8 +95,8 @@ export function cellDecoder(name: string, declared: DataType, stored: StoredColu
   );
   return (chunk, start, end) => {
     if (isNullMark(chunk, start, end)) return onNull();
+    if (isSame && chunk.bytes[start] !== LETTER_N) return strictText(chunk, start, end);
     const value = parse(textIn(chunk, start, end));
-    if (isSame && value !== 'NaN') return value;
     // JSON's own null is a value.
     return (value === null ? null : convert(value)) ?? (declared.kind === 'json' ? null : onNull());
   };

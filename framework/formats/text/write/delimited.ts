@@ -7,20 +7,22 @@ import type { PartFormat } from '../../../plan/plan.js';
 import type { Compressor } from '../../../storage/compression/compress.js';
 import type { RowWriter } from '../../rows/writer.js';
 import { type Alterations, wellFormed } from '../../rows/writer.js';
+import { QUOTE } from '../quotes.js';
 import { jsonOf, LineWriter } from './lines.js';
 import { visitDraft } from './row-drafts.js';
 
-const COMMA = 0x2c;
+const [SPACE, COMMA] = [0x20, 0x2c];
 /** Text that a spreadsheet may run. Some trim spaces first, and some take full-width signs for the usual ones. */
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
 const NEGATIVE_NUMBER = /^-\d+(\.\d+)?(e[+-]?\d+)?$/i;
 /** Also what a reader may take for a delimiter, a comment, padding, another kind of quote or a null. */
 const NEEDS_QUOTES = /[",;|\t\r\n]|^[\s#']|\s$|^$|^\\N$/;
-/** 1 for each ASCII character that is safe anywhere in a cell, and 2 if it is safe except at the start. */
+const [SAFE, SAFE_AFTER_START, QUOTED, IS_QUOTE] = [0, 1, 2, 4];
+/** What each ASCII character means for a cell. */
 const SAFETY = Uint8Array.from({ length: 0x80 }, (_, code) => {
   const character = String.fromCharCode(code);
-  if (NEEDS_QUOTES.test(`a${character}a`)) return 0;
-  return NEEDS_QUOTES.test(`${character}a`) || FORMULA.test(character) || character === '\\' ? 2 : 1;
+  if (NEEDS_QUOTES.test(`a${character}a`)) return code === QUOTE ? IS_QUOTE : QUOTED;
+  return NEEDS_QUOTES.test(`${character}a`) || FORMULA.test(character) || character === '\\' ? SAFE_AFTER_START : SAFE;
 });
 
 export class DelimitedWriter extends LineWriter implements RowWriter {
@@ -88,18 +90,28 @@ export class DelimitedWriter extends LineWriter implements RowWriter {
     else this.writeText(safe);
   }
 
-  /** The fast path. Returns false, having written nothing, unless the text is ASCII that needs no quotes or escape. */
+  /** The fast path. Returns false, having written nothing, unless the text is ASCII that needs no escape. */
   private writeIfPlain(text: string): boolean {
     const { out } = this;
-    if (SAFETY[text.charCodeAt(0)] !== 1 || text.charCodeAt(text.length - 1) <= 0x20) return false;
-    out.reserve(text.length);
+    const count = text.length;
+    if (count === 0 || SAFETY[text.charCodeAt(0)] !== SAFE) return false;
+    out.reserve(count + 2);
     const { bytes, length } = out;
-    for (let i = 0; i < text.length; i++) {
-      const unit = text.charCodeAt(i);
-      if (unit > 0x7f || SAFETY[unit] === 0) return false;
+    let found = 0;
+    let unit = 0;
+    for (let i = 0; i < count; i++) {
+      unit = text.charCodeAt(i);
+      if (unit > 0x7f) return false;
+      found |= SAFETY[unit];
       bytes[length + i] = unit;
     }
-    out.length += text.length;
+    if (found & IS_QUOTE || unit < SPACE) return false;
+    out.length += count;
+    if (found & QUOTED || unit === SPACE) {
+      for (let at = length + count; at > length; at--) bytes[at] = bytes[at - 1];
+      bytes[length] = bytes[length + count + 1] = QUOTE;
+      out.length += 2;
+    }
     return true;
   }
 
