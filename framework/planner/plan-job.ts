@@ -116,7 +116,7 @@ export async function planJob(
     : { ...(await planOutputs(job, request, inputColumns)), target: undefined };
   const update = updateOf(request, isPartitioned(partFormat) || Boolean(target?.partitionBy.length));
   const files = [...found.map(({ file }) => file), ...sides.flatMap((side) => side.files)];
-  const needsKey = request.append || extraOutputs.length > 0;
+  const needsKey = request.append || extraOutputs.length > 0 || (target && tuning.skipLimit);
   const output =
     infersColumns(partFormat) || groupsRows({ partFormat, extraOutputs })
       ? 'holds rows'

@@ -172,6 +172,9 @@ test('extra outputs and skipped records are tables beside the main one', async (
     { key: 4, value: { x: 'a' } },
   ]);
   t.like(await sql('SELECT * FROM main_skipped'), [{ cause: 'bad', details: { line: 3, record: '"bad"' } }]);
+  const again = { input: eventsIn([{ n: 1 }, { x: 2 }, 'bad']), upsert: ['n'], skipBadRecords: 1 };
+  for (let run = 0; run < 2; run++) await write('main', [], again, code);
+  t.deepEqual([(await textOf('main_rejects')).length, (await textOf('main_skipped')).length], [3, 2]);
   await write('main', [{ n: 2 }], { overwrite: true }, code);
   t.deepEqual([await textOf('main'), await textOf('main_rejects'), await textOf('main_skipped')], [['(2)'], [], []]);
   await sql('CREATE TABLE other_rejects (mine text)');

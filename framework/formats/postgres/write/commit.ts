@@ -8,13 +8,14 @@ import { COUNTER, type Counters, EXTRA_RECORDS } from '../../../plan/counters.js
 import { outputsOf } from '../../../plan/outputs.js';
 import type { JobPlan, NamedFormat } from '../../../plan/plan.js';
 import { ColumnInference } from '../../rows/inference.js';
-import { literal, qualified } from '../names.js';
+import { qualified, type TableName } from '../names.js';
 import { claimAppend } from './append-notes.js';
 import { applyRows, type Change, renameInto, type StagedRows } from './apply-rows.js';
+import { deleteRowsOfRun, markAsExtra, setRun } from './extra-tables.js';
 import { withRetries } from './retries.js';
 import type { StagedTables } from './staged-tables.js';
 import { createStaging } from './staging.js';
-import { EXTRA_TABLE_COMMENT, existsAlready, hasTable, SKIPPED_OUTPUT, tableOfOutput } from './target.js';
+import { existsAlready, hasTable, SKIPPED_OUTPUT, tableOfOutput } from './target.js';
 import { writeRows } from './write-rows.js';
 
 const SKIPPED_COLUMNS: Column[] = [
@@ -70,16 +71,22 @@ class Commit {
       staged.warnings.push(alreadyAppended(staged.target));
       return;
     }
+    await setRun(client, runKey);
     for (const output of outputsOf(code)) await this.commitOutput(output);
     await this.commitSkipped();
   }
 
-  /** An extra table does not say which of the main rows its own belong to, so it loses rows only with all of those. */
   private changeOf(output: string): Change {
     const { update } = this.job.plan;
     if (!update) return { mode: 'replace', columns: [] };
     if (output !== '') return { mode: 'append', columns: [] };
     return { mode: update.mode, columns: update.mode === 'upsert' ? update.upsertBy : this.staged.tables.partitionBy };
+  }
+
+  /** An extra table does not say which main rows its own belong to, so it loses only those of the same job and input. */
+  private async replaceRun(table: TableName): Promise<void> {
+    const { update } = this.job.plan;
+    if (update && update.mode !== 'append') await deleteRowsOfRun(this.client, table);
   }
 
   private async commitOutput({ name, format }: NamedFormat): Promise<void> {
@@ -89,12 +96,13 @@ class Commit {
     const rows = await this.stagedRowsOf(name);
     if (await hasTable(client, tables, name)) {
       if (name === '' && !this.job.plan.overwrite) throw existsAlready(tables);
+      if (name !== '') await this.replaceRun(table);
       return applyRows(client, table, rows, this.changeOf(name));
     }
     const staging = rows?.staging ?? { schema: ledger.schema, table: `${ledger.table}_empty` };
     if (rows === undefined) await client.query(createStaging('', staging, new ColumnInference(format).columns()));
     await renameInto(client, table, staging, this.changeOf(name));
-    if (name !== '') await client.query(`COMMENT ON TABLE ${qualified(table)} IS ${literal(EXTRA_TABLE_COMMENT)}`);
+    if (name !== '') await markAsExtra(client, table);
   }
 
   /** Deletes the rows of every other attempt from an output's staging table. Undefined if the output has no rows. */
@@ -136,11 +144,12 @@ class Commit {
       // With nothing to put there, that name is not the job's concern.
       if (job.skipped.length > 0 || !isTroupeError(error)) throw error;
     });
+    if (exists) await this.replaceRun(table);
     if (job.skipped.length === 0) return exists ? applyRows(client, table, undefined, change) : undefined;
-    if (!exists)
-      await client.query(
-        `${createStaging('', table, SKIPPED_COLUMNS)}; COMMENT ON TABLE ${qualified(table)} IS ${literal(EXTRA_TABLE_COMMENT)}`,
-      );
+    if (!exists) {
+      await client.query(createStaging('', table, SKIPPED_COLUMNS));
+      await markAsExtra(client, table);
+    }
     const rows = job.skipped.map((line) => {
       const { job: name, cause, ...details } = JSON.parse(line);
       return [name, cause.replaceAll('\0', '\ufffd'), details];
