@@ -9,6 +9,7 @@ import { parquetOf } from '../support/duckdb.js';
 import { startMiniCluster, stoppingAfter } from '../support/engines.js';
 import { numbers } from '../support/every-runner.js';
 import { folderWith, partsOf } from '../support/files.js';
+import { NIGHTLY_FILES, nightlyAt, WANTED_AFTER_NIGHTS } from '../support/nightly.js';
 import { USES_RESULTS, USES_RESULTS_INPUT, USES_RESULTS_PRINTS } from '../support/pipelines.js';
 import { SECRET, startFaultProxy, startS3 } from '../support/s3.js';
 import { json, start, troupe, until } from '../support/troupe.js';
@@ -216,6 +217,10 @@ test('a job reads and writes HDFS on every runner, and a pipeline keeps its data
     t.is(code, 0, stderr);
     t.notRegex(stderr, /copied/);
     t.is(hadoop('fs', '-cat', '/data/out/part-*'), partsOf(cwd, 'out').join(''));
+  }
+  for (const flags of [['local'], ['hadoop', '--node', process.execPath]]) {
+    const options = { cwd: folderWith(NIGHTLY_FILES), env };
+    t.deepEqual(await nightlyAt(`hdfs:///data/${flags[0]}`, ['--runner', ...flags], options), WANTED_AFTER_NIGHTS);
   }
   const local = folderWith({ in: USES_RESULTS_INPUT, fail: '', ...JOBS });
   const uses = (fail) =>

@@ -6,6 +6,7 @@ import { query } from '../support/duckdb.js';
 import { everyRunner } from '../support/every-runner.js';
 import { folderWith } from '../support/files.js';
 import { AWKWARD_VALUES, eventsIn, filesIn, jsonl, rowsOf } from '../support/partitions.js';
+import { json } from '../support/troupe.js';
 import { jobRunner } from '../support/typed-table.js';
 
 const run = jobRunner(test);
@@ -135,6 +136,21 @@ test.serial('too many partitions are refused, whether one task sees them or seve
     await t.throwsAsync(run(by('csv', ['k', 'id']), input, { output, splitSize }), { message });
     t.false(existsSync(output));
   }
+});
+
+test.serial('slow: 10,000 partitions from unsorted input need few open files, and get one file each', async (t) => {
+  const cwd = folderWith({
+    in: jsonl(Array.from({ length: 50_000 }, (_, n) => ({ n, k: (n * 7919) % 10_000 }))),
+    'job.mjs': `import { job } from 'troupe'; export default job('j')${by('csv', ['k'])};`,
+  });
+  const under = ['sh', '-c', 'ulimit -n 128 && exec "$@"', 'sh'];
+  await json(['run', 'job.mjs', '--input', 'in', '--output', 'out', '--memory', '256M', '--split-size', '128K'], {
+    cwd,
+    under,
+  });
+  t.is(filesIn(join(cwd, 'out')).length, 10_000 + 1);
+  const rows = await rowsOf(join(cwd, 'out'), table({ n: 'integer', k: 'integer' }));
+  t.is(rows.filter(({ n, k }, at) => n === at && k === (n * 7919) % 10_000).length, 50_000);
 });
 
 test.serial('a trial shows whole rows', async (t) => {

@@ -8,6 +8,7 @@ import { submitJob } from '../../dist/node-daemon/client/transfers.js';
 import { gatedJob, startCluster } from '../support/cluster.js';
 import { folderWith, partsOf, ROOT } from '../support/files.js';
 import { afterMounting, needingNamespaces } from '../support/namespaces.js';
+import { NIGHTLY_FILES, nightlyAt, WANTED_AFTER_NIGHTS } from '../support/nightly.js';
 import { USES_RESULTS, USES_RESULTS_INPUT, USES_RESULTS_PRINTS } from '../support/pipelines.js';
 import { ENV, json, troupe, until } from '../support/troupe.js';
 
@@ -39,6 +40,17 @@ const canDropRights =
     );
   },
 );
+
+needingNamespaces(test)('slow: partitions and extra outputs come from a master that shares no disk', async (t) => {
+  const cwd = folderWith(NIGHTLY_FILES);
+  const hidden = afterMounting(`mount -t tmpfs none ${cwd}`);
+  const cluster = await startCluster(t, { workers: 1, masterUnder: hidden, workerUnder: hidden });
+  t.deepEqual(await nightlyAt('out', cluster.call(), { cwd }), WANTED_AFTER_NIGHTS);
+  const submit = cluster.call('submit', 'nightly.mjs', '--input', 'again.jsonl', '--output', 'out', '--append');
+  const { id } = await json([...submit, '--detach'], { cwd });
+  await json(cluster.call('result', id, '--output', 'out', '--append'), { cwd });
+  t.is((await troupe(['cat', 'out', '--json'], { cwd })).stdout.match(/"n":1000/g).length, 2);
+});
 
 needingNamespaces(test)(
   "slow: a pipeline's results stay with a master that shares no disk, also for a resume",
