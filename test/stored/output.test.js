@@ -5,6 +5,7 @@ import test from 'ava';
 import { jsonLines, lines, table } from 'troupe';
 import { openSession, read } from 'troupe/run';
 import { folderWith, partsOf, recordsOf } from '../support/files.js';
+import { NIGHTLY_FILES } from '../support/nightly.js';
 import { unpack } from './unpack.js';
 
 let session;
@@ -94,6 +95,27 @@ test.serial("it is known as Troupe's own, and so is deleted when it is overwritt
     await session.run(join(cwd, 'job.mjs'), { input: join(cwd, 'in'), output: join(folder, name), overwrite: true });
   t.deepEqual(readdirSync(folder), names);
 });
+
+test.serial(
+  'a partitioned output that was left in the middle of an append is finished, and changed again',
+  async (t) => {
+    const cwd = unpack('partitions-1', folderWith(NIGHTLY_FILES));
+    const output = join(cwd, 'lake');
+    const rowsIn = async (path, format) => (await read(path, format).toArray()).sort((a, b) => a.n - b.n);
+    await t.throwsAsync(rowsIn(output, table()), { message: /was killed/ });
+    await session.run(join(cwd, 'nightly.mjs'), { input: join(cwd, 'again.jsonl'), output, overwrite: true });
+    t.deepEqual(await rowsIn(output, table()), [
+      { n: 1, day: 'a/b' },
+      { n: 4, day: 'a/b' },
+      { n: 5, day: 'new' },
+      { n: 1000, day: 'é%' },
+    ]);
+    t.deepEqual(
+      (await rowsIn(join(output, '_rejects'), jsonLines())).map(({ n }) => n),
+      [3, 6, 1001],
+    );
+  },
+);
 
 /** The stored pipeline runs an aggregate, four rounds of a loop, and a sort. It stopped after the third round. */
 function runPipeline(cwd, jobs) {
