@@ -4,8 +4,8 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { replaceFile } from '../../framework/base/atomic-write.js';
 import { TroupeError } from '../../framework/base/errors.js';
+import { troupeHome } from '../../framework/base/home.js';
 import type { LaunchedDaemon } from '../../node-daemon/process/launch.js';
-import { troupeHome } from '../../node-daemon/state/home.js';
 
 export function defaultClusterFolder(): string {
   return join(troupeHome(), 'cluster');

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { systemCodeOf, TroupeError } from '../../framework/base/errors.js';
-import { troupeHome } from '../state/home.js';
+import { troupeHome } from '../../framework/base/home.js';
 
 export function tokenFile(): string {
   return join(troupeHome(), 'token');
