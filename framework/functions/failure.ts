@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { messageWithCauses } from '../base/causes.js';
 import { describe } from '../base/describe.js';
 import { isTroupeError, systemCodeOf } from '../base/errors.js';
 import { type Failure, failureOf } from '../plan/failure.js';
@@ -14,7 +15,7 @@ export class StalledError extends Error {}
 export function failureFrom(error: unknown, bundlePath: string | undefined): Failure {
   if (!(error instanceof Error)) return failureOf('job', `the job threw ${describe(error)}`);
   const stack = (error.stack ?? '').slice(0, 4 * MAX_MESSAGE_LENGTH);
-  const message = error.message.slice(0, MAX_MESSAGE_LENGTH);
+  const message = messageWithCauses(error).slice(0, MAX_MESSAGE_LENGTH);
   if (error instanceof StalledError) return failureOf('timeout', message);
   const missing = missingPackageBehind(error);
   if (missing) return failureOf('usage', missing.slice(0, MAX_MESSAGE_LENGTH), { stack, worker: hostname() });

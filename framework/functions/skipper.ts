@@ -1,3 +1,4 @@
+import { messageWithCauses } from '../base/causes.js';
 import { shorten } from '../base/describe.js';
 import { isTroupeError, messageOf, systemCodeOf, TroupeError } from '../base/errors.js';
 import { MAX_SKIPPED_RECORDS } from '../base/limits.js';
@@ -55,7 +56,7 @@ export class Skipper {
     this.full = this.bad.size === this.limit;
     if (this.full) throw error;
     const { offset, key, file = '' } = skipped;
-    this.bad.set(position, { offset, file, key: shorten(key), cause: shorten(messageOf(error)) });
+    this.bad.set(position, { offset, file, key: shorten(key), cause: shorten(messageWithCauses(error)) });
   }
 
   /** Whether `recordFailure` rethrew this error only to end a pass early, because too many records failed in it. */
