@@ -44,6 +44,23 @@ export interface AttemptCounts {
   backups: number;
 }
 
+/** A job's use of its services, since it started or the master last restarted. */
+export interface ServiceFigures {
+  /** With the retries. */
+  requests: number;
+  /** Requests that repeat a failed one, or half of it. */
+  retries: number;
+  /** The answers that those requests gave. */
+  answers: number;
+  /** Answers that a task got without a request of its own. */
+  savedAnswersUsed: number;
+}
+
+export interface ServiceStatus extends ServiceFigures {
+  /** An estimate for the current stage. 0 if there is none. */
+  leftMs: number;
+}
+
 export interface JobStatus {
   id: string;
   name: string;
@@ -56,6 +73,7 @@ export interface JobStatus {
   attempts: AttemptCounts;
   /** Warnings from committing the output. */
   warnings?: string[];
+  services?: ServiceStatus | null;
 }
 
 /** The share of a job's work that is done. Each step counts the same. */
