@@ -90,6 +90,10 @@ export interface JobCode {
   checksPackages?: boolean;
   /** Whether the job may read `task.line`. */
   readsLines?: boolean;
+  /** Whether its program defines a service. */
+  callsServices?: boolean;
+  /** The names from `--secret`. Their values are never in a plan. */
+  secrets?: string[];
 }
 
 /** The id of one of the jobs within a shared scan. */
@@ -118,6 +122,25 @@ export interface Update {
   isNoted?: boolean;
 }
 
+/** The file in a `runFolder` that holds its `runId`. */
+export const RUN_ID_FILE = 'run';
+
+/** Where a job's services keep their answers. The paths are the submitter's. */
+export interface AnswerPlan {
+  /** It lasts from the first try of a command until one succeeds. */
+  runFolder: string;
+  /** New for each such folder. */
+  runId: string;
+  /** From `--cache`. If it is empty, the answers are in `runFolder`. */
+  cache: string;
+  /** The most requests of the run, or -1. */
+  maxCalls: number;
+  /** False for a job of a pipeline. */
+  endsRun: boolean;
+  /** The least `concurrency` of the services. An engine runs no more processes than that. */
+  concurrency: number;
+}
+
 export interface JobPlan {
   code: JobCode;
   inputs: TaggedFile[];
@@ -142,6 +165,8 @@ export interface JobPlan {
   skipLimit: number;
   /** A `StageOutline` for each stage, as JSON. */
   outline?: string;
+  /** Set if the job `callsServices`. */
+  answers?: AnswerPlan | null;
 }
 
 /** A chunk of a file that cannot be split by offset, such as a gzip. It is decoded onto a worker's disk, for one map task. */
