@@ -3,6 +3,7 @@
 import type { Counters } from '../plan/counters.js';
 import type { Piece } from '../plan/plan.js';
 import type { Blocks, Run, Spill } from '../shuffle/run.js';
+import type { ServiceLink } from './services/messages.js';
 
 /** What a task needs to read the shuffle before it, and to write the one after it. */
 export interface ShuffleTask {
@@ -26,6 +27,10 @@ export type LocalPiece = Omit<Piece, 'worker'>;
 export interface TaskHost extends Blocks {
   /** Identifies the shared scan that the task takes part in, if any. */
   readonly sharedScan?: object;
+  /** The link to the broker, for a job that `callsServices`. */
+  services?(): ServiceLink;
+  /** Aborted if the task should stop, where it cannot be killed. */
+  readonly signal?: AbortSignal;
   /** `counters` are those of the attempt so far. */
   progress(fraction: number, status: string, counters?: Counters): void;
   /** The next piece may be written when this returns, or when its promise resolves. */

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { JobDefinition } from '../api/definition.js';
+import type { ServiceRegistry } from '../api/service.js';
 import { Packages } from './packages.js';
 
 /** The name of the parameter through which a bundle's function returns its exports. */
@@ -16,6 +17,7 @@ export interface BundleExports {
   readonly definedJobs: readonly JobDefinition[];
   /** Warnings that the job API raised while the jobs were built. */
   readonly warnings?: Set<string>;
+  readonly services?: ServiceRegistry;
 }
 
 /** A bundle is a module with one function, whose body is the job file and all its imports. */

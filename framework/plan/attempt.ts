@@ -58,6 +58,8 @@ export interface Assignment {
   outputFile: string;
   /** How many bad records the attempt may skip. Unless the job is async, it is 0 until the task has failed on one. */
   skipLimit: number;
+  /** The values of `code.secrets`. The coordinator adds them as it sends the assignment. */
+  secrets?: Record<string, string>;
 }
 
 /** A worker's report on an attempt. */

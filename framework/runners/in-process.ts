@@ -46,6 +46,7 @@ function runnerOn(options: { slots: Slot[]; budget: Budget; guard?: MemoryGuard;
     bundlePath: async (id) => bundlePaths.get(id) as string,
     listedOutputs: async (jobId, list) => coordinator.listedOutputs(jobId, list, 'local'),
     report: (report) => coordinator.apply({ type: 'report', report }),
+    toBroker: (jobId, attempt, line) => coordinator.toBroker(jobId, attempt, line),
     print: ({ jobId }, line) => (watchers.get(jobId) ?? lastWatcher)?.onPrint(line, true),
   });
   coordinator.join('local', options.slots.length, worker);
@@ -61,6 +62,7 @@ function runnerOn(options: { slots: Slot[]; budget: Budget; guard?: MemoryGuard;
         id,
         plan,
         output,
+        secrets: watcher.secrets,
         onAction: (action) =>
           void (action.type === 'warn' && watcher.onRetry(retryNote(plan.code.jobName, action.failure))),
       });

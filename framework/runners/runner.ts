@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { Secrets } from '../base/secrets.js';
 import type { Failure } from '../plan/failure.js';
 import type { InputFile } from '../plan/input-file.js';
 import type { JobPlan } from '../plan/plan.js';
@@ -22,6 +23,8 @@ export interface JobWatcher {
   onPrint(line: string, fromJob?: boolean): void;
   /** Called with the reason when a task is retried. */
   onRetry(line: string): void;
+  /** The values of the plan's secrets. */
+  readonly secrets?: Secrets;
   /** Cancels the job. */
   readonly signal: AbortSignal;
 }

@@ -6,7 +6,17 @@ import type { JobStatus } from '../plan/status.js';
 /** The scheduler's inputs. */
 export type SchedulerEvent =
   /** A resumed job brings its journalled facts. A new `epoch` keeps its attempt ids distinct from earlier ones. */
-  | { type: 'submit'; jobId: string; epoch: string; plan: JobPlan; facts: readonly Fact[]; isResumed?: boolean }
+  | {
+      type: 'submit';
+      jobId: string;
+      epoch: string;
+      plan: JobPlan;
+      facts: readonly Fact[];
+      isResumed?: boolean;
+      lacksSecrets?: boolean;
+    }
+  /** The job that lacked its secrets may now start tasks. */
+  | { type: 'secrets'; jobId: string }
   | { type: 'cancel'; jobId: string }
   | { type: 'join'; worker: string; slots: number }
   /** The worker is to get no more tasks. */

@@ -84,12 +84,16 @@ export class Scheduler {
           timings,
           counts,
           servedAt: 0,
+          lacksSecrets: event.lacksSecrets ?? false,
         };
         if (event.isResumed) job.packages.expectReturn(this.nowMs);
         this.jobs.set(event.jobId, job);
         this.endIfOver(job);
         break;
       }
+      case 'secrets':
+        Object.assign(this.jobs.get(event.jobId) ?? {}, { lacksSecrets: false });
+        break;
       case 'cancel': {
         const job = this.jobs.get(event.jobId);
         if (job) this.end(job, failureOf('cancelled', 'the job was cancelled'));
@@ -256,7 +260,7 @@ export class Scheduler {
   /** Asks each new worker whether it has the job's packages, and fails the job if none has. */
   private checkPackages(job: JobState): void {
     const { graph, packages } = job;
-    if (!packages.isRequired && !packages.hasExcluded) return;
+    if (job.lacksSecrets || (!packages.isRequired && !packages.hasExcluded)) return;
     const active = this.pool.activeIds;
     for (const worker of packages.isRequired ? active : []) {
       if (packages.hasAsked(worker)) continue;
@@ -324,6 +328,7 @@ export class Scheduler {
 
   private startOne(job: JobState): boolean {
     const { graph, retries } = job;
+    if (job.lacksSecrets) return false;
     let next = graph.peek();
     for (; next !== undefined && mustAvoidWorkers(next); next = graph.peek()) {
       retries.add(next);
@@ -339,7 +344,7 @@ export class Scheduler {
   /** Resumes paused inflate attempts first, then starts new ones while there is room for pieces. */
   private inflate(job: JobState): void {
     const { graph, inflates } = job;
-    if (inflates.size === 0 && graph.inflateQueue.size === 0) return;
+    if (job.lacksSecrets || (inflates.size === 0 && graph.inflateQueue.size === 0)) return;
     const room = new PieceQuota(job);
     for (const attempt of inflates) {
       if (!attempt.awaitsQuota || !room.has(attempt.worker)) continue;

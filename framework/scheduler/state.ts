@@ -35,6 +35,8 @@ export interface JobState {
   readonly counts: AttemptCounts;
   /** The scheduler's count of started attempts when this job last started one. Used for fair scheduling. */
   servedAt: number;
+  /** A restarted master has forgotten them. */
+  lacksSecrets: boolean;
 }
 
 export interface Attempt {

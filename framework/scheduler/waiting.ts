@@ -1,6 +1,7 @@
 // Says what holds up the tasks that must run again.
 
 import { addressOf } from '../plan/attempt.js';
+import type { JobCode } from '../plan/plan.js';
 import type { JobState } from './state.js';
 import { isSuspect, type TaskState } from './task.js';
 
@@ -37,10 +38,15 @@ function causeOf(task: TaskState, { graph, packages }: JobState, { workers, awai
   return isSuspect(task) ? 'a free slot away from other tasks that may kill their workers' : 'a free slot';
 }
 
+export function lacksSecretsText({ secrets = [] }: JobCode): string {
+  return `The master has restarted, and no longer has the secret${secrets.length > 1 ? 's' : ''} ${secrets.join(', ')}. Submit the same command again, and the job goes on.`;
+}
+
 /** A sentence about a step's retries that have not started. Empty if it has none. */
 export function waitingText(job: JobState, step: number, capacity: Capacity): string {
   // An earlier step's lost output is not needed any more.
   if (step < job.graph.current) return '';
+  if (job.lacksSecrets) return step === job.graph.current ? lacksSecretsText(job.graph.plan.code) : '';
   const tasks = job.graph.steps[step].tasks.filter(isToRunAgain);
   if (tasks.length === 0) return '';
   const cause = causeOf(tasks[0], job, capacity);

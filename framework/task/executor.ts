@@ -1,7 +1,9 @@
 import type { JobDefinition } from '../api/definition.js';
+import type { ServiceCaller } from '../api/service.js';
 import { RecordError } from '../formats/record-site.js';
 import { setActivity } from '../functions/activity.js';
 import { TaskContext } from '../functions/context.js';
+import { processOwner } from '../functions/event-loop.js';
 import { failureFrom } from '../functions/failure.js';
 import type { ShuffleOutput, TaskHost } from '../functions/host.js';
 import { NO_SHUFFLE } from '../functions/host.js';
@@ -26,8 +28,15 @@ import { withLocalCopies } from './transfers.js';
 
 /** Runs one attempt. It never rejects: a failure is an outcome. */
 export function executeTask(task: LocalTask, host: TaskHost): Promise<TaskOutcome> {
-  if (task.assignment.kind === 'check') return checkPackages(task);
-  return withLocalCopies(task, host, (local) => executeLocally(local, host)).catch((error) => {
+  const { kind, code, secrets } = task.assignment;
+  // A task process whose environment has changed serves no other job.
+  if (processOwner() === 'tasks') Object.assign(process.env, secrets);
+  if (kind === 'check') return checkPackages(task);
+  const execute = async (local: LocalTask): Promise<TaskOutcome> =>
+    code.callsServices
+      ? (await import('./with-services.js')).withServices(local, host, (caller) => executeLocally(local, host, caller))
+      : executeLocally(local, host);
+  return withLocalCopies(task, host, execute).catch((error) => {
     const failure = failureFrom(error, undefined);
     return { ok: false, failure: failure.kind === 'job' ? { ...failure, kind: 'system' } : failure };
   });
@@ -41,7 +50,7 @@ function checkPackages({ bundlePath }: LocalTask): Promise<TaskOutcome> {
   );
 }
 
-async function executeLocally(local: LocalTask, host: TaskHost): Promise<TaskOutcome> {
+async function executeLocally(local: LocalTask, host: TaskHost, caller?: ServiceCaller): Promise<TaskOutcome> {
   const { kind, split, skipLimit } = local.assignment;
   if (kind === 'map' && split?.input.readers?.length)
     return (await import('./shared-scan.js')).recordJobs(local, split, host, executeLocally);
@@ -57,7 +66,7 @@ async function executeLocally(local: LocalTask, host: TaskHost): Promise<TaskOut
       else
         output = await runAssignment(
           { ...local, runPrefix: `${local.runPrefix}.${pass}` },
-          await instanceFor(local, host),
+          await instanceFor(local, host, caller),
           context,
         ).catch((error) => {
           // A hook may have read a bad cell of a row that the job kept.

@@ -1,5 +1,6 @@
 import type { JobDefinition } from '../api/definition.js';
 import { upToDate } from '../api/definition.js';
+import type { ServiceCaller, ServiceRegistry } from '../api/service.js';
 import { TroupeError } from '../base/errors.js';
 import { setActivity } from '../functions/activity.js';
 import type { TaskHost } from '../functions/host.js';
@@ -17,6 +18,7 @@ import { reformatJob } from './reformat.js';
 /** One evaluation of a job file's top-level code, with the side inputs that were loaded for it. */
 export interface JobInstance {
   readonly definition: JobDefinition;
+  readonly services?: ServiceRegistry;
   readonly sides: Sides;
   /** The paths that its `filesOf` side inputs were given. */
   readonly sidePaths?: string;
@@ -34,7 +36,7 @@ const instances = new Map<string, JobInstance>();
  * Tasks of one job share an instance, but a repeated task gets a new one. Top-level variables may remember the first
  * attempt: for example, a set of records already seen would make the retry emit nothing.
  */
-export async function instanceFor(local: LocalTask, host: TaskHost): Promise<JobInstance> {
+export async function instanceFor(local: LocalTask, host: TaskHost, caller?: ServiceCaller): Promise<JobInstance> {
   const { assignment, liveJobs } = local;
   const { jobId, step, code } = assignment;
   const task = `${step} ${taskInputText(assignment)}`;
@@ -43,7 +45,8 @@ export async function instanceFor(local: LocalTask, host: TaskHost): Promise<Job
   if (instances.get(jobId)?.tasks.has(task)) instances.delete(jobId);
   let instance = instances.get(jobId);
   if (instance === undefined) {
-    const definition = await definitionFor(local);
+    const { definition, services } = await definitionFor(local);
+    if (services) services.caller = caller;
     const sides = await loadSides(definition.sides, code.sides, host);
     const plan = stagePlanOf(code, definition);
     if (plan.joins.length > 0) setActivity(ACTIVITY.loadJoins);
@@ -53,6 +56,7 @@ export async function instanceFor(local: LocalTask, host: TaskHost): Promise<Job
         : undefined;
     instance = {
       definition,
+      services,
       sides,
       sidePaths: sidePathsOf(definition, code),
       stages: plan.stages,
@@ -62,6 +66,7 @@ export async function instanceFor(local: LocalTask, host: TaskHost): Promise<Job
     };
     instances.set(jobId, instance);
   }
+  if (instance.services) instance.services.caller = caller;
   instance.tasks.add(task);
   return instance;
 }
@@ -90,11 +95,15 @@ function dropEnded(liveJobs: readonly string[]): void {
   }
 }
 
-async function definitionFor({ bundlePath, assignment }: LocalTask): Promise<JobDefinition> {
+async function definitionFor({
+  bundlePath,
+  assignment,
+}: LocalTask): Promise<Pick<JobInstance, 'definition' | 'services'>> {
   const { jobIndex, jobName, reformats } = assignment.code;
-  if (reformats) return reformatJob(jobName);
-  const definition = (await loadBundle(bundlePath)).definedJobs.at(jobIndex);
-  if (definition?.name === jobName) return upToDate(definition);
+  if (reformats) return { definition: reformatJob(jobName) };
+  const { definedJobs, services } = await loadBundle(bundlePath);
+  const definition = definedJobs.at(jobIndex);
+  if (definition?.name === jobName) return { definition: upToDate(definition), services };
   throw new TroupeError(
     'usage',
     `the job "${jobName}" is not built when its file loads here; build it at the top level, with no condition`,

@@ -8,6 +8,8 @@ import type { LocalTask, TaskOutcome } from '../task/protocol.js';
 export const CHANNEL_FD = 3;
 /** A second pipe, on which the watchdog writes a line at each interval. */
 export const WATCHDOG_FD = 4;
+/** A third, for the lines of a `ServiceLink`. The task reads it without blocking. */
+export const SERVICES_FD = 5;
 export const WATCHDOG_INTERVAL_MS = 250;
 /** How often the watchdog looks at the task's activity. Waking it takes up to 0.1 ms. */
 export const SAMPLE_INTERVAL_MS = 20;

@@ -16,6 +16,7 @@ export function inlineSlot(): Slot {
   const keepAlive = setInterval(() => {}, 60_000);
   const hostFor = (host: SlotHost, signal: AbortSignal): TaskHost => ({
     ...host,
+    signal,
     loading() {},
     read: (stream, offset, into) => host.read(stream, offset, into.length).copy(into),
     write: (stream, block, placement) => host.write(stream, Buffer.from(block), placement),

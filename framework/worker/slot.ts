@@ -1,4 +1,5 @@
 import type { TaskHost } from '../functions/host.js';
+import type { ServiceLink } from '../functions/services/messages.js';
 import type { ActivityTimes } from '../plan/activities.js';
 import type { LocalTask, TaskOutcome } from '../task/protocol.js';
 
@@ -9,6 +10,7 @@ export interface SlotHost extends Omit<TaskHost, 'write' | 'read' | 'loading'> {
   read(stream: string, offset: number, length: number): Buffer;
   /** Where the attempt's time has gone so far. Only a task process tells. */
   sampled(times: ActivityTimes): void;
+  services(): ServiceLink;
   /** A line that the job's code printed. */
   print(line: string): void;
 }

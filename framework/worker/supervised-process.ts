@@ -3,6 +3,7 @@ import type { Duplex, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import split2 from 'split2';
 import { clamp, formatBytes, KIB, MIB } from '../base/limits.js';
+import type { ServiceLink } from '../functions/services/messages.js';
 import { type Failure, failureOf } from '../plan/failure.js';
 import { isJoinedSide } from '../plan/stages.js';
 import type { LocalTask, TaskOutcome } from '../task/protocol.js';
@@ -15,12 +16,14 @@ import {
   frameHead,
   NO_BODY,
   type Reuse,
+  SERVICES_FD,
   type ToTask,
   WATCHDOG_FD,
   WATCHDOG_INTERVAL_MS,
 } from './frames.js';
 import type { GuardedProcess, MemoryGuard } from './memory-guard.js';
 import { anonymousBytes } from './process-memory.js';
+import { linkOver } from './service-pipe.js';
 import type { SlotHost } from './slot.js';
 
 const TASK_PROCESS = fileURLToPath(new URL('./task-process.js', import.meta.url));
@@ -59,7 +62,7 @@ function spawnTaskProcess({ youngBytes, heapBytes, slotBytes, slots }: Budget): 
   return spawn(process.execPath, [...flags, TASK_PROCESS], {
     detached: true,
     env,
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe'],
+    stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'pipe', 'pipe'],
   });
 }
 
@@ -68,6 +71,7 @@ export class SupervisedProcess implements GuardedProcess {
   reuse: Reuse = 'any job';
   private readonly child: ChildProcess;
   private readonly channel: Duplex;
+  private readonly services: ServiceLink;
   private readonly ended: Promise<void>;
   private exited = false;
   private host: SlotHost | undefined;
@@ -91,6 +95,7 @@ export class SupervisedProcess implements GuardedProcess {
     this.channel = child.stdio[CHANNEL_FD] as Duplex;
     const parser = new FrameParser<FromTask>((message, body) => this.onFrame(message, body));
     this.channel.on('data', (chunk: Buffer) => parser.push(chunk));
+    this.services = linkOver(child.stdio.at(SERVICES_FD) as Duplex);
     const linesOf = (fd: number): Readable => (child.stdio[fd] as Readable).pipe(split2(LINE_OPTIONS));
     for (const fd of [1, 2]) linesOf(fd).on('data', (line: string) => this.onPrinted(line));
     linesOf(WATCHDOG_FD).on('data', (line: string) => this.onWatchdogReport(line));
@@ -123,6 +128,9 @@ export class SupervisedProcess implements GuardedProcess {
   async run(task: LocalTask, host: SlotHost): Promise<TaskOutcome> {
     const { taskTimeoutMs } = task.assignment.code;
     this.host = host;
+    const broker = host.services();
+    broker.listen(this.services.send);
+    this.services.listen(broker.send);
     this.tasksStarted++;
     this.stalledMs = 0;
     this.loadingSide = '';

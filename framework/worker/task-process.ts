@@ -9,10 +9,12 @@ import { onEmptyLoop, setProcessOwner, stuckHook } from '../functions/event-loop
 import { failureFrom } from '../functions/failure.js';
 import type { TaskHost } from '../functions/host.js';
 import { mayHoldOutsideModules } from '../functions/load-bundle.js';
+import type { ServiceLink } from '../functions/services/messages.js';
 import { executeTask } from '../task/executor.js';
 import type { LocalTask } from '../task/protocol.js';
-import { CHANNEL_FD, type FromTask, frameHead, NO_BODY, PREFIX_BYTES, type ToTask } from './frames.js';
+import { CHANNEL_FD, type FromTask, frameHead, NO_BODY, PREFIX_BYTES, SERVICES_FD, type ToTask } from './frames.js';
 import { collectGarbageNear } from './process-memory.js';
+import { linkOver } from './service-pipe.js';
 import { startWatchdog } from './watchdog.js';
 
 const MEMORY_CHECK_INTERVAL_MS = 4;
@@ -72,7 +74,14 @@ function checkMemory(): undefined {
   checkedAt = performance.now();
 }
 
+let serviceLink: ServiceLink | undefined;
+
 const host: TaskHost = {
+  services() {
+    const { Socket } = process.getBuiltinModule('node:net');
+    serviceLink ??= linkOver(new Socket({ fd: SERVICES_FD }).on('error', killProcessGroup).unref());
+    return serviceLink;
+  },
   write(stream, block, placement) {
     checkMemory();
     send({ type: 'write', stream, placement }, block);

@@ -3,11 +3,13 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { cancelling } from '../base/abort.js';
 import { isTroupeError, messageOf } from '../base/errors.js';
+import { redactor } from '../base/secrets.js';
 import { isUrl } from '../base/urls.js';
 import type { LocalPiece } from '../functions/host.js';
 import type { Assignment, AttemptReport, ListedOutput } from '../plan/attempt.js';
 import { COUNTER } from '../plan/counters.js';
 import { type Failure, failureOf } from '../plan/failure.js';
+import { redactedReport } from '../plan/redaction.js';
 import { storeOf } from '../storage/stores.js';
 import { AttemptProgress } from './attempt-progress.js';
 import { BlockStore } from './block-store.js';
@@ -36,6 +38,8 @@ export interface WorkerOptions {
   listedOutputs(jobId: string, list: string): Promise<ListedOutput[]>;
   report(report: AttemptReport): void;
   print(assignment: Assignment, line: string): void;
+  /** Passes a line from a task to the broker of its services. */
+  toBroker(jobId: string, attempt: string, line: string): void;
 }
 
 interface HeldJob {
@@ -53,6 +57,7 @@ export class Worker {
   private readonly inflateSlots: InflateSlots;
   /** For each inflate attempt that has reported a piece, the function that lets it go on. */
   private readonly paused = new Map<string, () => void>();
+  private readonly serviceListeners = new Map<string, (line: string) => void>();
   private readonly cleanings = new Set<Promise<void>>();
 
   constructor(readonly options: WorkerOptions) {
@@ -73,7 +78,7 @@ export class Worker {
 
   start(assignment: Assignment): void {
     const { jobId, attempt } = assignment;
-    const { id, remote, guard, report, listedOutputs } = this.options;
+    const { id, remote, guard, listedOutputs } = this.options;
     const job = this.jobs.get(jobId) ?? {
       files: new JobFiles(this.folderOf(jobId), jobId, id, remote),
       outputs: new HeldOutputs(id, (list) => listedOutputs(jobId, list)),
@@ -82,8 +87,9 @@ export class Worker {
     const abort = new AbortController();
     const ended = this.attempt(assignment, job, abort).then((last) => {
       this.running.delete(attempt);
+      this.serviceListeners.delete(attempt);
       if (last.type === 'failed') this.removeUpload(assignment);
-      report(last);
+      this.reporterOf(assignment)(last);
     });
     this.running.set(attempt, { jobId, abort, ended });
     guard?.watch(() => this.running.size > 0);
@@ -95,6 +101,10 @@ export class Worker {
 
   resume(attempt: string): void {
     this.paused.get(attempt)?.();
+  }
+
+  fromBroker(attempt: string, line: string): void {
+    this.serviceListeners.get(attempt)?.(line);
   }
 
   abortAll(): void {
@@ -165,6 +175,11 @@ export class Worker {
     }
   }
 
+  private reporterOf({ secrets }: Assignment): (report: AttemptReport) => void {
+    const redact = redactor(secrets);
+    return (report) => this.options.report(redactedReport(report, redact));
+  }
+
   private takeSlot(): Slot | Promise<Slot> {
     return this.idle.pop() ?? new Promise((resolve) => this.waitingForSlot.push(resolve));
   }
@@ -200,7 +215,7 @@ export class Worker {
     const { split } = local.assignment;
     const inputBytes = split ? split.end - split.start : runs.reduce((total, run) => total + run.end - run.start, 0);
     const fetchMs = performance.now() - startedAt;
-    const progress = new AttemptProgress({ attempt, inputBytes, fetchMs, traffic }, this.options.report);
+    const progress = new AttemptProgress({ attempt, inputBytes, fetchMs, traffic }, this.reporterOf(assignment));
     const host = this.hostFor(assignment, progress, traffic, abort);
     host.progress(0, '');
     const task = {
@@ -249,6 +264,7 @@ export class Worker {
   ): SlotHost {
     const { jobId, attempt } = assignment;
     const { store, options } = this;
+    const redact = redactor(assignment.secrets);
     return {
       write(stream, block, { lifetime, spill }) {
         const scope = lifetime === 'job' ? jobId : attempt;
@@ -262,7 +278,11 @@ export class Worker {
       sampled: (times) => progress.setTimes(times),
       pieceReady: (piece) => this.reportPiece(attempt, piece, abort.signal),
       // The job's tasks will print the same as they load it.
-      print: (line) => assignment.kind !== 'check' && options.print(assignment, line),
+      print: (line) => assignment.kind !== 'check' && options.print(assignment, redact(line)),
+      services: () => ({
+        send: (line) => options.toBroker(jobId, attempt, line),
+        listen: (onLine) => this.serviceListeners.set(attempt, onLine),
+      }),
     };
   }
 }

@@ -14,7 +14,9 @@ export function followJob(master: MasterClient, jobId: string, watcher: JobWatch
   let hadWorkers = true;
   return master.watch(
     jobId,
-    ({ job, log, workers }) => {
+    ({ job, log, workers, lacksSecrets }) => {
+      // If this fails, the next update asks again.
+      if (lacksSecrets && watcher.secrets) master.giveSecrets(jobId, watcher.secrets).catch(() => {});
       for (const { kind, text } of log)
         if (kind === 'print') watcher.onPrint(text, true);
         else if (kind === 'retry') watcher.onRetry(text);
@@ -46,7 +48,7 @@ export class ClusterRunner implements Runner {
 
   async run(plan: JobPlan, bundle: Bundle, watcher: JobWatcher): Promise<JobStatus> {
     const { master } = this;
-    const retry = { signal: watcher.signal, say: watcher.onPrint };
+    const retry = { signal: watcher.signal, say: watcher.onPrint, secrets: watcher.secrets };
     const code = { ...plan.code, checksPackages: bundle.usesPackages && !plan.code.reformats };
     const jobId = await submitJob(master, { ...plan, code }, bundle, retry, await this.pipeline?.id);
     try {

@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import type { Secrets } from '../../framework/base/secrets.js';
 import type { ClusterInfo__Output } from '../../proto/generated/troupe/ClusterInfo.js';
 import type { ControlClient } from '../../proto/generated/troupe/Control.js';
 import type { FilesClient } from '../../proto/generated/troupe/Files.js';
@@ -81,6 +82,10 @@ export class MasterClient {
     return this.callWithRetry(() =>
       unary((options, done) => this.control.Cancel({ jobId }, options, done as () => void), REPLY_TIMEOUT_MS),
     );
+  }
+
+  async giveSecrets(jobId: string, secrets: Secrets): Promise<void> {
+    await unary((options, done) => this.control.GiveSecrets({ jobId, secrets }, options, done), REPLY_TIMEOUT_MS);
   }
 
   async releaseResult(jobId: string, retry?: RetryOptions): Promise<void> {

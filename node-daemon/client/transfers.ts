@@ -6,6 +6,7 @@ import { dirname, join } from 'node:path';
 import { untilAborted } from '../../framework/base/abort.js';
 import { systemCodeOf, TroupeError } from '../../framework/base/errors.js';
 import { formatBytes, MIB } from '../../framework/base/limits.js';
+import type { Secrets } from '../../framework/base/secrets.js';
 import { isUrl } from '../../framework/base/urls.js';
 import { type OutputSummary, SUCCESS_FILE } from '../../framework/commit/contents.js';
 import type { ReplaceRules } from '../../framework/commit/guard.js';
@@ -81,13 +82,13 @@ export async function submitJob(
   master: MasterClient,
   plan: JobPlan,
   bundle: Bundle,
-  retry: RetryOptions,
+  retry: RetryOptions & { readonly secrets?: Secrets },
   pipeline = '',
 ): Promise<string> {
   await untilAborted(sendFiles(master, plan, bundle, retry), retry.signal);
   const probe = isUrl(plan.output) ? '' : await makeProbe(plan.output);
   try {
-    const submission = { jobId: newJobId(), plan, probe, pipeline };
+    const submission = { jobId: newJobId(), plan, probe, pipeline, secrets: retry.secrets };
     return (
       await master.callWithRetry(
         () => unary<JobRef__Output>((options, done) => master.control.Submit(submission, options, done)),

@@ -2,15 +2,17 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { TroupeError } from '../../framework/base/errors.js';
-import type { Fact } from '../../framework/plan/attempt.js';
+import type { Secrets } from '../../framework/base/secrets.js';
 import type { JobPlan } from '../../framework/plan/plan.js';
 import type { JobStatus } from '../../framework/plan/status.js';
 import { retryNote } from '../../framework/runners/runner.js';
-import type { Coordinator } from '../../framework/scheduler/coordinator.js';
+import type { Coordinator, JobToRun } from '../../framework/scheduler/coordinator.js';
 import { clearAway, type JobOutput, stageJobOutput } from '../../framework/scheduler/job-output.js';
 import type { Action } from '../../framework/scheduler/messages.js';
+import { lacksSecretsText } from '../../framework/scheduler/waiting.js';
 import type { Logger } from '../process/log.js';
 import type { JobInfo } from '../status/job-view.js';
+import type { AnswerFolders } from './answer-folders.js';
 import type { InputStore } from './input-store.js';
 import type { JobLogs } from './job-logs.js';
 import {
@@ -36,12 +38,21 @@ export interface RegistryParts {
   readonly logs: JobLogs;
   readonly timelines: Timelines;
   readonly inputs: InputStore;
+  readonly answers: AnswerFolders;
   readonly pipelines: Pipelines;
   /** The folder where the master holds outputs until clients collect them. */
   readonly results: string;
   readonly log: Logger;
   /** True if this master will never be restarted, so its jobs will never be resumed. */
   readonly ephemeral: boolean;
+}
+
+export interface Submission {
+  readonly id: string;
+  readonly plan: JobPlan;
+  readonly probe: string;
+  readonly pipeline: string;
+  readonly secrets: Secrets;
 }
 
 export interface JobEntry {
@@ -103,8 +114,8 @@ export class JobRegistry {
   }
 
   /** Submits a job and returns its id. Submissions are serialised, so that two jobs cannot claim the same output. */
-  submit(id: string, plan: JobPlan, probe: string, pipeline: string): Promise<string> {
-    const submitted = this.submitting.then(() => this.admit(id, plan, probe, pipeline));
+  submit(submission: Submission): Promise<string> {
+    const submitted = this.submitting.then(() => this.admit(submission));
     this.submitting = submitted.catch(() => {});
     return submitted;
   }
@@ -140,18 +151,28 @@ export class JobRegistry {
     }
   }
 
-  private async admit(id: string, plan: JobPlan, probe: string, pipeline: string): Promise<string> {
+  private async admit({ id, plan, probe, pipeline, secrets }: Submission): Promise<string> {
     if (!/^[0-9a-f]{10}$/.test(id)) throw new TroupeError('usage', 'that is not the id of a job');
     if (this.jobs.has(id)) return id;
     const held = !canWriteInPlace(plan.output, probe);
-    const sameOutputJob = this.running.find((record) => record.plan.output === plan.output && record.held === held);
-    if (sameOutputJob && plan.adoptable && isSameJob(sameOutputJob.plan, plan)) {
-      sameOutputJob.pipeline = pipeline;
-      return sameOutputJob.id;
+    const { coordinator } = this.parts;
+    const sameOutput = this.running.filter((record) => record.plan.output === plan.output && record.held === held);
+    const [sameOutputJob] = sameOutput;
+    // A second job would repeat paid requests, or leave the first waiting for its secrets.
+    const mayAdopt = (record: JobRecord): boolean =>
+      plan.adoptable || Boolean(plan.answers) || coordinator.lacksSecrets(record.id);
+    const twin = sameOutput.find((record) => mayAdopt(record) && isSameJob(record.plan, plan));
+    if (twin) {
+      twin.pipeline = pipeline;
+      coordinator.giveSecrets(twin.id, secrets);
+      return twin.id;
     }
     // Updates, and changes to a table, take turns when they commit.
     if (sameOutputJob && !held && !plan.code.table && !(plan.update && sameOutputJob.plan.update))
-      throw new TroupeError('usage', `${plan.output}: the job ${sameOutputJob.id} is making this output now`);
+      throw new TroupeError(
+        'usage',
+        `${plan.output}: the job ${sameOutputJob.id} is making this output now; wait for it, or stop it with troupe cancel ${sameOutputJob.id}`,
+      );
     const output = await stageJobOutput(
       held ? { ...plan, output: join(this.parts.results, id) } : plan,
       this.parts.ephemeral ? undefined : `job-${id}`,
@@ -171,12 +192,13 @@ export class JobRegistry {
       pipeline,
     };
     await this.parts.journal.putJob(record);
-    this.start(record, output);
+    this.start(record, output, { secrets });
     return id;
   }
 
   private async resume(record: JobRecord): Promise<void> {
-    this.start(record, stagedOutputOf(record), await this.parts.journal.factsOf(record.id));
+    this.start(record, stagedOutputOf(record), { facts: await this.parts.journal.factsOf(record.id) });
+    if (record.plan.code.secrets?.length) this.note(record, 'job waiting', lacksSecretsText(record.plan.code));
   }
 
   private add(record: JobRecord): JobEntry {
@@ -186,9 +208,9 @@ export class JobRegistry {
   }
 
   /** Starts a job on the coordinator. To resume a job, pass the scheduler's `facts` from the journal. */
-  private start(record: JobRecord, output: JobOutput, facts?: readonly Fact[]): void {
+  private start(record: JobRecord, output: JobOutput, { facts, secrets }: Pick<JobToRun, 'facts' | 'secrets'>): void {
     const { id, plan } = record;
-    const { coordinator, inputs } = this.parts;
+    const { coordinator, inputs, answers } = this.parts;
     const job = this.add(record);
     this.note(record, facts ? 'job resumed' : 'job submitted');
     const running = coordinator.run({
@@ -196,6 +218,8 @@ export class JobRegistry {
       plan,
       output,
       facts,
+      secrets,
+      answers: plan.answers ? answers.local(plan.answers) : undefined,
       local: (file) => inputs.local(file),
       onAction: (action) => this.onAction(job, action),
       beforeCommit: async () => {
@@ -276,7 +300,12 @@ export class JobRegistry {
   }
 }
 
-/** An outline only describes a plan, and an older release's plan has none. */
+/** An outline only describes a plan, and an older release's plan has none. An update's id is new in each command. */
 function isSameJob(a: JobPlan, b: JobPlan): boolean {
-  return isDeepStrictEqual({ ...a, outline: '' }, { ...b, outline: '' });
+  const essence = (plan: JobPlan): JobPlan => ({
+    ...plan,
+    outline: '',
+    update: plan.update && { ...plan.update, id: '', isNoted: false },
+  });
+  return isDeepStrictEqual(essence(a), essence(b));
 }

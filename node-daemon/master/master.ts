@@ -12,6 +12,7 @@ import { authenticatedServer, listen, requireSafeToListen } from '../rpc/server.
 import { BundleStore } from '../state/bundle-store.js';
 import { SWEEP_INTERVAL_MS, sweep } from '../state/sweep.js';
 import { statusSite } from '../status/status-site.js';
+import { AnswerFolders } from './answer-folders.js';
 import { fileService } from './file-service.js';
 import { InputStore } from './input-store.js';
 import { JobLogs } from './job-logs.js';
@@ -43,6 +44,7 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
   const inputs = new InputStore(join(state, 'uploads'));
   const logs = new JobLogs(join(state, 'logs'));
   const timelines = new Timelines(join(state, 'logs'));
+  const answers = new AnswerFolders(join(state, 'answers'));
   const pipelines = await Pipelines.restore(journal);
   const jobs = new JobRegistry({
     pipelines,
@@ -51,6 +53,7 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
     logs,
     timelines,
     inputs,
+    answers,
     log,
     ephemeral: options.ephemeral,
     results: join(state, 'results'),
@@ -63,10 +66,14 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
     `${await serveSite(options.statusPage, statusSite({ jobs, pipelines, members, logs, timelines }), options)}/`;
 
   const control: ControlHandlers = {
-    Submit: unaryHandler(async ({ jobId, plan, probe, pipeline }) => {
+    Submit: unaryHandler(async ({ jobId, plan, probe, pipeline, secrets }) => {
       if (!plan?.code || !(plan.splitBytes > 0)) throw new TroupeError('usage', 'that is not the plan of a job');
       if (!bundles.has(plan.code.bundleId)) throw new TroupeError('usage', "the master does not have the job's bundle");
-      return { jobId: await jobs.submit(jobId, plan as JobPlan, probe, pipeline) };
+      return { jobId: await jobs.submit({ id: jobId, plan: plan as JobPlan, probe, pipeline, secrets }) };
+    }),
+    GiveSecrets: unaryHandler(({ jobId, secrets }) => {
+      coordinator.giveSecrets(jobId, secrets);
+      return {};
     }),
     Watch: streamHandler(async function* ({ jobId, logOffset: from }) {
       const job = jobs.get(jobId);
@@ -83,6 +90,7 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
           logOffset: offset,
           moreLog: more,
           workers: members.workers.length,
+          lacksSecrets: coordinator.lacksSecrets(jobId),
         };
         logOffset = offset;
         if (more) continue;
@@ -120,7 +128,9 @@ export async function startMaster(options: MasterOptions): Promise<Daemon> {
       const plans = jobs.running.map(({ plan }) => plan);
       void sweep(bundles.folder, new Set(plans.map(({ code }) => bundles.pathOf(code.bundleId))));
       void sweep(inputs.folder, new Set(plans.flatMap(filesOfPlan).map((file) => inputs.uploadPathOf(file))));
-      jobs.expireResults(options.holdMs).catch((error) => log.warn({ cause: messageOf(error) }, 'expiry failed'));
+      Promise.all([jobs.expireResults(options.holdMs), answers.expire(options.holdMs)]).catch((error) =>
+        log.warn({ cause: messageOf(error) }, 'expiry failed'),
+      );
     },
     Math.min(SWEEP_INTERVAL_MS, Math.max(100, options.holdMs)),
   );

@@ -54,12 +54,13 @@ export class Membership {
   serve(call: JoinCall): void {
     const { coordinator, jobs, logs } = this.parts;
     let member: Member | undefined;
-    call.on('data', ({ self, report, printed }: WorkerMessage__Output) => {
+    call.on('data', ({ self, report, printed, service }: WorkerMessage__Output) => {
       if (member === undefined && self) member = this.admit(self, call);
       if (member === undefined || !this.isMember(member)) return;
       const worker = member.info.id;
       member.missedHeartbeats = 0;
       if (report) coordinator.apply({ type: 'report', report: report as AttemptReport });
+      else if (service) coordinator.toBroker(service.jobId, service.attempt, service.line);
       else if (printed && jobs.isRunning(printed.jobId))
         logs.add(printed.jobId, { kind: 'print', text: printed.line, attempt: printed.attempt, worker });
       else if (self) {
@@ -94,6 +95,7 @@ export class Membership {
       start: (assignment) => call.write({ start: assignments.shorten(assignment) }),
       abort: (abort) => call.write({ abort }),
       resume: (resume) => call.write({ resume }),
+      fromBroker: (attempt, line) => call.write({ service: { attempt, line } }),
       dropPiece: (jobId, piece) => call.write({ dropPiece: { jobId, piece } }),
       release(jobId) {
         assignments.release(jobId);

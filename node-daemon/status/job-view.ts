@@ -14,7 +14,7 @@ export interface PipelineView extends Pick<PipelineStatus__Output, 'id' | 'name'
   readonly error: string | null;
 }
 
-export interface JobView extends Pick<JobStatus, 'id' | 'name' | 'steps' | 'counters' | 'attempts'> {
+export interface JobView extends Pick<JobStatus, 'id' | 'name' | 'steps' | 'counters' | 'attempts' | 'services'> {
   readonly state: JobStatus['state'] | 'cancelled';
   /** The fraction of the job's work that is done, from 0 to 1. */
   readonly fraction: number;
@@ -43,7 +43,7 @@ export function pipelineViewOf(pipeline: PipelineStatus__Output): PipelineView {
 
 export function jobViewOf(job: JobInfo): JobView {
   const { status, output, held, pipeline } = job;
-  const { id, name, state, steps, counters, attempts, failure } = status;
+  const { id, name, state, steps, counters, attempts, failure, services } = status;
   return {
     id,
     name,
@@ -55,6 +55,7 @@ export function jobViewOf(job: JobInfo): JobView {
     steps: steps.map((step, at) => ({ ...step, name: stageName(steps, at) })),
     counters,
     attempts,
+    ...(services && { services }),
     error: failure && errorFor(`the job "${name}"`, failure).message,
     pipeline: pipeline && pipelineViewOf(pipeline),
   };

@@ -99,9 +99,10 @@ export class MasterLink {
     let timer = setInterval(beat, timeoutMs / HEARTBEATS_PER_TIMEOUT);
     try {
       for await (const message of replies(call, { signal: this.stopping.signal, timeoutMs: NO_TIMEOUT_MS })) {
-        const { welcome, start, abort, resume, dropPiece, release, dismiss } = message;
+        const { welcome, start, abort, resume, dropPiece, release, dismiss, service } = message;
         missedHeartbeats = 0;
         if (start) worker.start(assignments.expand(start as ShortAssignment));
+        else if (service) worker.fromBroker(service.attempt, service.line);
         else if (abort) worker.abort(abort);
         else if (resume) worker.resume(resume);
         else if (dropPiece) worker.dropPiece(dropPiece.jobId, dropPiece.piece);

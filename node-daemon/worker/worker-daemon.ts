@@ -63,6 +63,7 @@ export async function startWorker(options: WorkerDaemonOptions): Promise<Daemon>
     },
     listedOutputs: (jobId, list) => remote.listedOutputs(jobId, list, worker.options.id),
     report: (report) => link.send({ report }),
+    toBroker: (jobId, attempt, line) => link.send({ service: { jobId, attempt, line } }),
     print(assignment, text) {
       const before = printed.get(assignment) ?? 0;
       if (before > MAX_PRINTED_LENGTH) return;

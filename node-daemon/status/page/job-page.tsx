@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatBytes } from '../../../framework/base/limits.js';
 import { counted } from '../../../framework/base/web/page/parts.js';
+import { servicesText } from '../../../framework/plan/service-text.js';
 import type { Span } from '../../master/timelines.js';
 import type { JobView } from '../job-view.js';
 import type { JobDelta } from '../status-site.js';
@@ -50,6 +51,7 @@ function Summary({ job, spans, nowMs }: { job: JobView; spans: readonly Span[]; 
           {counted(backups, 'backup')}
           {pipeline === null && ` · output ${held ? 'held by the master' : output}`}
         </p>
+        {servicesText(job.services) && <p>Services: {servicesText(job.services)}</p>}
         {pipeline && (
           <p class="soft">
             A job of the pipeline <a href="#jobs">{pipeline.name}</a>{' '}
