@@ -8,6 +8,8 @@ export type { Flow, Pipeline, Source } from './api/pipeline.js';
 export { pipeline } from './api/pipeline.js';
 // The compiler needs the name TypedResult to declare what `flow.run` returns.
 export type { JobResult, TypedResult } from './api/results.js';
+export type { Service } from './api/service.js';
+export { service } from './api/service.js';
 export { allOf, filesOf, mapOf, setOf } from './api/side-inputs.js';
 export type { Format, KeyMap, KeySet, SideInput } from './api/specs.js';
 // The compiler needs the names FreeParams and NoSides to declare a user's job.

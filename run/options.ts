@@ -13,6 +13,7 @@ import {
 } from '../framework/api/output.js';
 import { messageOf, TroupeError } from '../framework/base/errors.js';
 import { KIB, MAX_REDUCERS, MAX_SKIPPED_RECORDS } from '../framework/base/limits.js';
+import type { Secrets } from '../framework/base/secrets.js';
 import { withoutFileScheme } from '../framework/base/urls.js';
 import { hintsOf, type ReadOptions } from '../framework/formats/read-options.js';
 import { isEncoding } from '../framework/formats/text/encoding.js';
@@ -20,7 +21,7 @@ import type { JobRequest, PathsByName, Tuning } from '../framework/planner/plan-
 import type { ExistingRules } from '../framework/planner/plan-update.js';
 import { MIN_MEMORY_BYTES } from '../framework/worker/budget.js';
 import { choice, integer, seconds, size } from './option-values.js';
-import type { JobOptions, Listeners, Paths, RunnerOptions, TuningOptions } from './types.js';
+import type { CallOptions, JobOptions, Listeners, Paths, RunnerOptions, TuningOptions } from './types.js';
 
 export const RUNNERS = ['inline', 'local', 'cluster', 'hadoop', 'spark'] as const;
 export type RunnerName = (typeof RUNNERS)[number];
@@ -37,6 +38,7 @@ export const PARSERS = {
   taskTimeout: (text: string): number => seconds(text) / 1000,
   skipBadRecords: integer(0, MAX_SKIPPED_RECORDS),
   limit: integer(1),
+  maxCalls: integer(0),
   decimal: choice(['point', 'comma']),
   dates: choice(['dmy', 'mdy']),
   quotes: choice(['csv', 'backslash', 'text']),
@@ -99,6 +101,9 @@ export const JOB_OPTIONS = [
     upsert: true,
     workFolder: true,
     limit: true,
+    cache: true,
+    maxCalls: true,
+    secret: true,
   }),
   ...WRITE_OPTIONS,
   ...TUNING_OPTIONS,
@@ -112,6 +117,7 @@ const OWN_RUNNERS = ['inline', 'local', 'cluster'];
 const RUNNERS_OF: Readonly<Record<string, readonly string[]>> = {
   master: ['cluster', 'spark'],
   slots: OWN_RUNNERS,
+  cache: OWN_RUNNERS,
   taskTimeout: [...OWN_RUNNERS, 'hadoop'],
   define: ENGINES,
   conf: ['spark'],
@@ -167,7 +173,8 @@ export function bytesOf(value: number | string | undefined): number | undefined 
   return value === undefined ? undefined : size(1)(String(value));
 }
 
-export function tuningOf(options: TuningOptions): Tuning {
+export function tuningOf(options: TuningOptions & CallOptions): Tuning {
+  const { cache, maxCalls, secret } = options;
   const { reducers, splitSize, sortBuffer, maxAttempts, taskTimeout, skipBadRecords } = options;
   return {
     reducers,
@@ -177,7 +184,23 @@ export function tuningOf(options: TuningOptions): Tuning {
     taskTimeoutMs: taskTimeout && Math.round(taskTimeout * 1000),
     skipLimit: skipBadRecords,
     reading: hintsOf(options),
+    cache: cache && pathOf(cache),
+    maxCalls: maxCalls === undefined ? undefined : Number(maxCalls),
+    secrets: secret ? secretsOf([secret].flat()) : undefined,
   };
+}
+
+function secretsOf(names: readonly string[]): Secrets {
+  const entries = names.map((name) => {
+    // What was given may be the secret itself, so it is not shown.
+    if (!/^[A-Za-z_]\w*$/.test(name))
+      throw new TroupeError('usage', '--secret takes the name of an environment variable, and not its value');
+    const value = process.env[name];
+    if (value) return [name, value];
+    const shown = name === name.toUpperCase() ? `the environment variable ${name}` : 'the variable that it names';
+    throw new TroupeError('usage', `for --secret, ${shown} is not set`);
+  });
+  return Object.fromEntries(entries);
 }
 
 export function pathOf(path: string | URL): string {

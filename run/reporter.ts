@@ -1,3 +1,4 @@
+import type { Redact } from '../framework/base/secrets.js';
 import type { Observer } from '../framework/driver/run-job.js';
 import { fractionOf, type JobStatus } from '../framework/plan/status.js';
 import { withOptionNames } from './option-names.js';
@@ -11,11 +12,22 @@ export class Reporter implements Observer {
   constructor(
     private readonly listeners: Listeners,
     private readonly onThrow: (error: unknown) => void,
+    private readonly redact: Redact = (text) => text,
   ) {}
 
   onStatus(status: JobStatus): void {
-    const { id, name, state, steps, counters } = status;
-    this.guarded(() => this.listeners.onProgress?.({ id, name, state, fraction: fractionOf(status), steps, counters }));
+    const { id, name, state, steps, counters, services } = status;
+    this.guarded(() =>
+      this.listeners.onProgress?.({
+        id,
+        name,
+        state,
+        fraction: fractionOf(status),
+        steps,
+        counters,
+        ...(services && { services }),
+      }),
+    );
   }
 
   onPrint(line: string, fromJob?: boolean): void {
@@ -31,7 +43,7 @@ export class Reporter implements Observer {
   }
 
   say(kind: Message['kind'], given: string): void {
-    const text = kind === 'print' ? given : withOptionNames(given);
+    const text = this.redact(kind === 'print' ? given : withOptionNames(given));
     if (kind === 'warning') this.warnings.push(text);
     if (this.listeners.quiet && (kind === 'retry' || kind === 'note')) return;
     this.guarded(() => this.listeners.onMessage?.({ kind, text }));

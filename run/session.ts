@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { TroupeError } from '../framework/base/errors.js';
+import { redactedError, redactor } from '../framework/base/secrets.js';
 import { runInWorkFolder, runProgram } from '../framework/driver/run-program.js';
 import { addCounters } from '../framework/plan/counters.js';
 import type { Runner } from '../framework/runners/runner.js';
@@ -92,14 +93,16 @@ class RunnerSession implements Session {
   private async execute<Returned>(file: string, options: JobOptions, scope: Scope): Promise<RunResult<Returned>> {
     requireFitsRunner(runnerOf(this.defaults), options);
     const request = requestOf(options);
-    const observer = new Reporter(options, scope.end);
+    const tuning = tuningOf(options);
+    const redact = redactor(tuning.secrets);
+    const observer = new Reporter(options, scope.end, redact);
     const bundleFolder = this.scratch.path;
     const scratch = await mkdtemp(join(bundleFolder, 'run-'));
     try {
       const context = {
         runner: this.runner,
         observer,
-        tuning: tuningOf(options),
+        tuning,
         signal: scope.signal,
         scratch,
         bundleFolder,
@@ -120,6 +123,8 @@ class RunnerSession implements Session {
         counters: Object.fromEntries(totals),
         warnings: [...this.warnings, ...observer.warnings],
       };
+    } catch (error) {
+      throw redactedError(error, redact);
     } finally {
       await rm(scratch, { recursive: true, force: true, maxRetries: 5 });
     }

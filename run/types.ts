@@ -5,7 +5,7 @@ import type { ParamValue } from '../framework/api/types.js';
 import type { JoinSummary } from '../framework/driver/join-summary.js';
 import type { StepSummary } from '../framework/driver/run-job.js';
 import type { ReadOptions } from '../framework/formats/read-options.js';
-import type { AttemptCounts, StepStatus } from '../framework/plan/status.js';
+import type { AttemptCounts, ServiceFigures, ServiceStatus, StepStatus } from '../framework/plan/status.js';
 
 /** A file, folder or glob, or a list of them. */
 export type Paths = string | URL | readonly (string | URL)[];
@@ -74,7 +74,17 @@ export interface Listeners {
 
 export interface SessionOptions extends RunnerOptions, TuningOptions, Listeners {}
 
-export interface JobOptions extends TuningOptions, WriteOptions, Listeners {
+/** What a job that calls services needs. */
+export interface CallOptions {
+  /** A folder that keeps the services' answers for later runs. Default: they go when the run succeeds. */
+  readonly cache?: string | URL;
+  /** Stops the run after this many requests, counted over all its tries. Default: no limit. */
+  readonly maxCalls?: number;
+  /** The names of this process's environment variables that the tasks get too. Default: none. */
+  readonly secret?: string | readonly string[];
+}
+
+export interface JobOptions extends TuningOptions, WriteOptions, CallOptions, Listeners {
   /** The input of a job that has one. */
   readonly input?: Paths;
   /** The inputs of a job that has several, by tag. */
@@ -112,6 +122,8 @@ export interface Progress {
   /** The job's stages, in order. */
   readonly steps: readonly Readonly<StepStatus>[];
   readonly counters: Counters;
+  /** Present if the job's program has a service. */
+  readonly services?: Readonly<ServiceStatus> | null;
 }
 
 export interface Message {
@@ -129,6 +141,8 @@ export interface JobSummary {
   /** Absent for a job that was resumed. */
   readonly attempts?: Readonly<AttemptCounts>;
   readonly steps?: readonly Readonly<StepSummary>[];
+  /** Present if the job's program has a service, and the job was not resumed. */
+  readonly services?: Readonly<ServiceFigures>;
   /** How each of the job's joins ran, if it has any and was not resumed. */
   readonly joins?: readonly JoinSummary[];
   /** The first of `joins`. */

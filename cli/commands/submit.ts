@@ -15,11 +15,12 @@ async function detach(job: string, flags: JobFlags): Promise<void> {
     import('../../framework/driver/run-program.js'),
     import('../../node-daemon/client/transfers.js'),
   ]);
+  const tuning = tuningOf(flags);
   const id = await withScratchFolder(async (scratch) => {
     const { program, plan } = await prepareProgram(
       fileOf(job),
       requestOf(jobOptionsOf(flags)),
-      { tuning: tuningOf(flags), scratch },
+      { tuning, scratch },
       printNote,
     );
     if (plan === undefined)
@@ -27,7 +28,7 @@ async function detach(job: string, flags: JobFlags): Promise<void> {
         'usage',
         'a pipeline cannot be detached, as this command drives it; run it under nohup, and run it again to resume',
       );
-    return submitJob(master, plan, program.bundle, { say: printNote });
+    return submitJob(master, plan, program.bundle, { say: printNote, secrets: tuning.secrets });
   });
   if (flags.json) printJson({ id });
   else printResult(id);

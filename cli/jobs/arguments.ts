@@ -32,6 +32,9 @@ export interface JobFlags extends RunnerFlags, WriteOptions, ExistingFlags {
   readonly output?: string;
   readonly limit?: number;
   readonly explain?: boolean;
+  readonly cache?: string;
+  readonly maxCalls?: number;
+  readonly secret?: string[];
 }
 
 export function addJobArguments(command: Command): Command {
@@ -42,7 +45,10 @@ export function addJobArguments(command: Command): Command {
     .option('--limit <count>', 'try the job on the first records of each input, and print the result', PARSERS.limit)
     .option('--explain', 'print the stages, with the columns read and the filters, and run nothing')
     .option('--side <name=path>', 'a side input; repeat it for more', repeated)
-    .option('--param <key=value>', 'a parameter; repeat it for more', repeated);
+    .option('--param <key=value>', 'a parameter; repeat it for more', repeated)
+    .option('--secret <name>', 'an environment variable to hand to the tasks; repeat it for more', repeated)
+    .option('--cache <dir>', "keep the answers of the job's services for later runs")
+    .option('--max-calls <count>', 'stop after this many requests to services', PARSERS.maxCalls);
   addExistingOptions(command).option(
     '--upsert <columns>',
     'in a table of PostgreSQL, replace the rows that match in these columns, and add the others',
@@ -87,7 +93,7 @@ function taggedInput(text: string): [string, string] {
 }
 
 export function jobOptionsOf(flags: JobFlags): JobOptions & { output: string } {
-  const { output = '', limit } = flags;
+  const { output = '', limit, cache, maxCalls, secret } = flags;
   if (!output && !limit && !flags.explain)
     throw new TroupeError('usage', 'pass --output DIR, or --limit N to print a trial');
   return {
@@ -96,6 +102,9 @@ export function jobOptionsOf(flags: JobFlags): JobOptions & { output: string } {
     params: Object.fromEntries((flags.param ?? []).map((text) => pair('--param', text))),
     output,
     limit,
+    cache,
+    maxCalls,
+    secret,
     ...existingRulesOf(flags),
     ...writeOptionsOf(flags),
   };

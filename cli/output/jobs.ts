@@ -44,7 +44,7 @@ export function formatJob(job: JobInfo): string {
     `${status.id}: ${state}, ${started} attempts (${failed} failed, ${backups} backups)`,
     progressLines(status, elapsedMs(view)).join('\n'),
     formatActivities(status.steps),
-    formatJobs([status]),
+    formatJobs([{ name: status.name, counters: status.counters }]),
   ];
   const owner = pipeline && `It is a job of the pipeline "${pipeline.name}": troupe status ${pipeline.id}`;
   return [...parts, error, owner ?? (state === 'succeeded' && place)].filter(Boolean).join('\n\n');

@@ -14,7 +14,7 @@ const LOG_INTERVAL_MS = 10_000;
 const REDRAW_INTERVAL_MS = 100;
 const MAX_RETRY_NOTES = 10;
 
-type JobProgress = Pick<Progress, 'id' | 'name' | 'state' | 'steps'>;
+type JobProgress = Pick<Progress, 'id' | 'name' | 'state' | 'steps' | 'services'>;
 
 /**
  * Shows a progress bar for each stage on stderr. On a terminal the bars are redrawn in place; otherwise they are printed

@@ -3,6 +3,7 @@
 import type { Progress } from 'troupe/run';
 import { formatBytes } from '../../framework/base/limits.js';
 import { stageName } from '../../framework/plan/outline.js';
+import { servicesText } from '../../framework/plan/service-text.js';
 import type { StepStatus } from '../../framework/plan/status.js';
 import { activityText, knownRowsOf, sampledMsOf, slowestOf } from '../../framework/plan/step-text.js';
 import { formatCount, formatTable } from './table.js';
@@ -21,7 +22,10 @@ export function secondsText(ms: number): string {
 }
 
 /** A line for the job, and a bar for each stage with what more there is to say of it below. */
-export function progressLines({ name, steps }: Pick<Progress, 'name' | 'steps'>, elapsedMs: number): string[] {
+export function progressLines(
+  { name, steps, services }: Pick<Progress, 'name' | 'steps' | 'services'>,
+  elapsedMs: number,
+): string[] {
   const names = steps.map((_, step) => stageName(steps, step));
   const counts = steps.map(({ finished, tasks }) => `${finished}/${tasks}`);
   const widthOf = (texts: readonly string[]): number => Math.max(...texts.map(({ length }) => length));
@@ -37,7 +41,10 @@ export function progressLines({ name, steps }: Pick<Progress, 'name' | 'steps'>,
       ...remarksOn(step).map((remark) => `  ${remark}`),
     ];
   });
-  return [`${name}  ${secondsText(elapsedMs)}`, ...lines.map((line) => `  ${line}`)];
+  return [
+    `${name}  ${secondsText(elapsedMs)}`,
+    ...[...lines, servicesText(services) || []].flat().map((line) => `  ${line}`),
+  ];
 }
 
 function rowsText(step: StepStatus): string {

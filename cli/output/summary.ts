@@ -4,6 +4,7 @@ import { formatBytes } from '../../framework/base/limits.js';
 import { isPostgresUrl, isUrl } from '../../framework/base/urls.js';
 import { SKIPPED_FILE } from '../../framework/commit/contents.js';
 import { addCounters, COUNTER, EXTRA_RECORDS } from '../../framework/plan/counters.js';
+import { servicesText } from '../../framework/plan/service-text.js';
 import { printJson, printNote, printResult } from './streams.js';
 import { formatCount, formatTable } from './table.js';
 
@@ -24,7 +25,13 @@ export function formatJobs(jobs: readonly JobSummary[]): string {
   );
   const tables = [formatTable(['job', '>records in', '>records out', '>shuffled', '>spilled'], traffic)];
   if (own.length > 0) tables.push(formatTable(['job', 'counter', '>count'], own));
-  return tables.join('\n\n');
+  return [...tables, formatServices(jobs)].filter(Boolean).join('\n\n');
+}
+
+/** Empty if no job has called a service. */
+export function formatServices(jobs: readonly JobSummary[]): string {
+  const lines = jobs.map(({ name, services }) => servicesText(services) && `${name}: ${servicesText(services)}`);
+  return lines.filter(Boolean).join('\n');
 }
 
 /** If bad records were skipped, prints how many and which file in `folder` has them. */

@@ -1,9 +1,11 @@
 import type { RunResult } from 'troupe/run';
 import { jsonLinesPrinter, tablePrinter } from './rows.js';
 import { printNote, printResult } from './streams.js';
+import { formatServices } from './summary.js';
 
 /** Prints the records of a run with `--limit` as `cat` would. Each of a pipeline's outputs is a table of its own. */
-export function printTrial({ records = [], outputRecords = {} }: RunResult, json: boolean | undefined): void {
+export function printTrial({ records = [], outputRecords = {}, jobs }: RunResult, json: boolean | undefined): void {
+  if (formatServices(jobs)) printNote(formatServices(jobs));
   const named = Object.entries(outputRecords);
   if (records.length === 0) printNote('The result has no records.');
   else if (json || named.length < 2) printRecords(records, json);

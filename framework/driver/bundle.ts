@@ -16,6 +16,7 @@ import { withFastSpreads } from './fast-spreads.js';
 
 const DEFINITIONS = fileURLToPath(new URL('../api/definition.js', import.meta.url));
 const FRAMEWORK = fileURLToPath(new URL('../', import.meta.url));
+const SERVICES = fileURLToPath(new URL('../api/service.js', import.meta.url));
 const OPTIONS = fileURLToPath(new URL('../api/options.js', import.meta.url));
 
 /** Starts esbuild's child process. Calling this early lets its start-up overlap with other work. */
@@ -80,7 +81,8 @@ async function compile(entry: string, packages: PackageIndex, mode: StubMode): P
       contents: `import * as file from ${JSON.stringify(entry)};
         import { definedJobs } from ${JSON.stringify(DEFINITIONS)};
         import { warnings } from ${JSON.stringify(OPTIONS)};
-        Object.assign(${EXPORTS_NAME}, { program: file.default, definedJobs, warnings });`,
+        import { services } from ${JSON.stringify(SERVICES)};
+        Object.assign(${EXPORTS_NAME}, { program: file.default, definedJobs, warnings, services });`,
       resolveDir: dirname(entry),
     },
     absWorkingDir: '/',

@@ -2,9 +2,11 @@ import type { JobDefinition } from '../api/definition.js';
 import { definitionOf } from '../api/job.js';
 import type { Warnings } from '../api/options.js';
 import type { Pipeline } from '../api/pipeline.js';
+import type { ServiceSpec } from '../api/service.js';
 import { TroupeError } from '../base/errors.js';
 import { failureFrom } from '../functions/failure.js';
 import { loadBundle } from '../functions/load-bundle.js';
+import type { AnswerPlan } from '../plan/plan.js';
 import { errorFor } from '../runners/explain.js';
 import type { Bundle } from '../runners/runner.js';
 import { bundleProgram } from './bundle.js';
@@ -18,6 +20,9 @@ export interface Program {
   readonly main: JobDefinition | Pipeline;
   /** Reports warnings about the program's code, each only once. */
   readonly warnings: Warnings;
+  readonly services: readonly ServiceSpec[];
+  /** Set for a run, if there are services. */
+  readonly answers?: AnswerPlan;
 }
 
 export async function loadProgram(
@@ -29,6 +34,7 @@ export async function loadProgram(
   const {
     program,
     definedJobs,
+    services,
     warnings: printed = new Set<string>(),
   } = await loadBundle(bundle.path).catch((error) => {
     throw errorFor(`loading ${file}`, failureFrom(error, bundle.path));
@@ -42,7 +48,7 @@ export async function loadProgram(
   if (main === undefined) {
     throw new TroupeError('usage', `${file}: the default export must be a job with at least a map step, or a pipeline`);
   }
-  return { file, bundle, jobs: [...definedJobs], main, warnings: { add } };
+  return { file, bundle, jobs: [...definedJobs], main, warnings: { add }, services: [...(services?.defined ?? [])] };
 }
 
 export function isPipeline(value: unknown): value is Pipeline {

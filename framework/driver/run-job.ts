@@ -4,7 +4,7 @@ import { TroupeError } from '../base/errors.js';
 import { protectFiles } from '../commit/protected-paths.js';
 import type { Counters } from '../plan/counters.js';
 import type { JobPlan, ProtectedPath } from '../plan/plan.js';
-import type { AttemptCounts, JobStatus, StepStatus } from '../plan/status.js';
+import type { AttemptCounts, JobStatus, ServiceFigures, StepStatus } from '../plan/status.js';
 import { type JobRequest, type PathsByName, planJob, type Tuning } from '../planner/plan-job.js';
 import { mayReadLine } from '../planner/plan-lines.js';
 import { counterWarnings } from '../runners/counter-warnings.js';
@@ -55,6 +55,7 @@ export interface JobSummary {
   /** Absent for a job that was restored from a checkpoint. */
   readonly attempts?: AttemptCounts;
   readonly steps?: readonly StepSummary[];
+  readonly services?: ServiceFigures;
   /** The first of `joins`. */
   readonly join?: JoinSummary;
   readonly joins?: readonly JoinSummary[];
@@ -81,9 +82,21 @@ export async function planFor(
     );
   }
   const readsLines = mayReadLine(job, () => readFileSync(program.bundle.path, 'latin1'));
-  const code = { bundleId: program.bundle.id, jobIndex, ...(readsLines && { readsLines }) };
+  const code = {
+    bundleId: program.bundle.id,
+    jobIndex,
+    ...(readsLines && { readsLines }),
+    ...(tuning.secrets && { secrets: Object.keys(tuning.secrets) }),
+  };
   const plan = await planJob(job, code, request, tuning, warn);
-  return { ...withOutline(plan, job, program), protectedPaths: [...plan.protectedPaths, ...protectCode(program)] };
+  return {
+    ...withOutline(withAnswersOf(program, plan), job, program),
+    protectedPaths: [...plan.protectedPaths, ...protectCode(program)],
+  };
+}
+
+export function withAnswersOf({ answers }: Program, plan: JobPlan): JobPlan {
+  return answers ? { ...plan, answers, code: { ...plan.code, callsServices: true } } : plan;
 }
 
 export function withOutline(plan: JobPlan, job: JobDefinition, { bundle }: Program): JobPlan {
@@ -94,7 +107,7 @@ export function withOutline(plan: JobPlan, job: JobDefinition, { bundle }: Progr
 export async function runJob(
   program: Program,
   plan: JobPlan,
-  { runner, observer, signal }: RunContext,
+  { runner, observer, signal, tuning }: RunContext,
 ): Promise<JobSummary> {
   const subject = `the job "${plan.code.jobName}"`;
   if (signal.aborted) throw new TroupeError('cancelled', `${subject} was cancelled`);
@@ -102,6 +115,7 @@ export async function runJob(
   for (const note of joinNotes(plan.code.jobName, joins)) observer.onNote?.(note);
   const status = await runner.run(plan, program.bundle, {
     signal,
+    secrets: tuning.secrets,
     onStatus: (running) => observer.onStatus(running),
     onPrint: (line, fromJob) => observer.onPrint(line, fromJob),
     onRetry: (line) => observer.onRetry(line),
@@ -115,11 +129,13 @@ export async function runJob(
   return { ...summaryOf(status), ...(joins.length > 0 && { join: joins[0], joins }) };
 }
 
-export function summaryOf({ name, counters, attempts, steps }: JobStatus): JobSummary {
+export function summaryOf({ name, counters, attempts, steps, services }: JobStatus): JobSummary {
+  const { leftMs: _, ...figures } = services ?? {};
   return {
     name,
     counters,
     attempts,
+    ...(services && { services: figures as ServiceFigures }),
     steps: steps.map(({ finished, running, fraction, status, waiting, ...summary }) => summary),
   };
 }

@@ -10,15 +10,25 @@ import { recoverUrlCommits } from '../commit/staged-url.js';
 import { outputUrlOf } from '../commit/url-guard.js';
 import { COUNTER } from '../plan/counters.js';
 import type { JobPlan } from '../plan/plan.js';
-import type { JobRequest } from '../planner/plan-job.js';
+import type { JobRequest, Tuning } from '../planner/plan-job.js';
 import { allowsExisting } from '../planner/plan-update.js';
 import { isWebUrl } from '../storage/stores.js';
 import { updatingOnce } from './append-once.js';
 import { withDatabases } from './databases.js';
 import { savePipes } from './piped-inputs.js';
+import type { PipelineResult } from './pipeline/flow.js';
 import { isPipeline, loadProgram, type Program } from './program.js';
 import { withLocalPaths } from './remote/paths.js';
-import { type JobSummary, type PlanContext, planFor, protectCode, type RunContext, runJob } from './run-job.js';
+import {
+  type JobSummary,
+  type PlanContext,
+  planFor,
+  protectCode,
+  type RunContext,
+  runJob,
+  withAnswersOf,
+} from './run-job.js';
+import { keepingAnswers, runFolderOf, withAnswers } from './saved-answers.js';
 
 export interface ProgramResult {
   /** The output folder or URL. */
@@ -40,11 +50,23 @@ export async function prepareProgram(
   warn: (line: string) => void,
 ): Promise<{ program: Program; request: JobRequest; plan?: JobPlan }> {
   await requireNoSecrets(given);
-  const program = await loadProgram(file, bundleFolder, warn);
+  const loaded = await loadProgram(file, bundleFolder, warn);
+  const { request, plan } = await planProgram(loaded, given, tuning, warn);
+  // Last, so that a command that is refused leaves no folder.
+  const program = withAnswers(loaded, given, tuning, warn);
+  return { program, request, plan: plan && withAnswersOf(program, plan) };
+}
+
+async function planProgram(
+  program: Program,
+  given: JobRequest,
+  tuning: Tuning,
+  warn: (line: string) => void,
+): Promise<{ request: JobRequest; plan?: JobPlan }> {
   if (isPostgresUrl(given.output)) {
     if (isPipeline(program.main))
       throw new TroupeError('usage', "a pipeline's output is a folder; only a job can write a table of PostgreSQL");
-    return { program, request: given, plan: await planFor(program, program.main, given, tuning, warn) };
+    return { request: given, plan: await planFor(program, program.main, given, tuning, warn) };
   }
   if (given.upsert) throw new TroupeError('usage', '--upsert is for a table of PostgreSQL, and not for a folder');
   const output = isUrl(given.output) ? await outputUrlOf(given.output) : resolve(given.output);
@@ -55,10 +77,10 @@ export async function prepareProgram(
     overwrite: allowsExisting(request),
     protectedPaths: protectCode(program),
   });
-  if (isPipeline(program.main)) return { program, request };
+  if (isPipeline(program.main)) return { request };
   const plan = await planFor(program, program.main, request, tuning, warn);
   await requireReplaceable(request.output, plan);
-  return { program, request, plan };
+  return { request, plan };
 }
 
 /** A plan is journalled, so it must not hold a signed link or a password. `runProgram` has replaced those by now. */
@@ -82,11 +104,13 @@ async function requireNoSecrets({ inputs, sides, output }: JobRequest): Promise<
 
 /** Runs the job or pipeline that a file exports, and commits its output. */
 export async function runProgram(file: string, given: JobRequest, context: RunContext): Promise<ProgramResult> {
-  const { jobs, outputs, returned } = await withLocalFiles(given, context, async (local, own) => {
+  const { jobs, outputs, returned } = await withLocalFiles(given, inRun(given, context), async (local, own) => {
     const { program, request, plan } = await prepareProgram(file, local, own, (line) => own.observer.onPrint(line));
-    if (plan === undefined) return (await import('./pipeline/run-pipeline.js')).runPipeline(program, request, own);
-    const job = await updatingOnce(plan, (update) => runJob(program, { ...plan, update }, own));
-    return { jobs: [job], outputs: new Map<string, string>(), returned: undefined };
+    return keepingAnswers(program, own, async (): Promise<Pick<PipelineResult, 'jobs' | 'outputs' | 'returned'>> => {
+      if (plan === undefined) return (await import('./pipeline/run-pipeline.js')).runPipeline(program, request, own);
+      const job = await updatingOnce(plan, (update) => runJob(program, { ...plan, update }, own));
+      return { jobs: [job], outputs: new Map<string, string>(), returned: undefined };
+    });
   });
   const output = isPostgresUrl(given.output)
     ? (await import('../formats/postgres/address.js')).addressOf(given.output).shown
@@ -109,12 +133,15 @@ export async function runProgram(file: string, given: JobRequest, context: RunCo
 export function runInWorkFolder(file: string, given: JobRequest, context: RunContext): Promise<ProgramResult> {
   if (isUrl(given.output))
     throw new TroupeError('usage', `${withoutSecrets(given.output)}: workFolder must be a local path`);
-  return withLocalFiles(given, context, async (request, own) => {
-    const program = await loadProgram(file, own.bundleFolder ?? own.scratch, (line) => own.observer.onPrint(line));
-    if (!isPipeline(program.main))
+  return withLocalFiles(given, inRun(given, context), async (request, own) => {
+    const warn = (line: string): void => own.observer.onPrint(line);
+    const loaded = await loadProgram(file, own.bundleFolder ?? own.scratch, warn);
+    if (!isPipeline(loaded.main))
       throw new TroupeError('usage', `${file}: workFolder is for pipelines; give this job an output`);
     const path = resolve(request.output);
-    const result = await (await import('./pipeline/run-pipeline.js')).runPipelineIn(path, program, request, own);
+    const program = withAnswers(loaded, request, own.tuning, warn);
+    const { runPipelineIn } = await import('./pipeline/run-pipeline.js');
+    const result = await keepingAnswers(program, own, () => runPipelineIn(path, program, request, own));
     const skippedFiles = result.jobFolders.map((folder) => join(folder, SKIPPED_FILE)).filter(existsSync);
     return {
       path,
@@ -124,6 +151,11 @@ export function runInWorkFolder(file: string, given: JobRequest, context: RunCon
       skippedFiles,
     };
   });
+}
+
+/** Names the run by its paths as they were given, since copies of pipes and URLs have new names each time. */
+function inRun(given: JobRequest, context: RunContext): RunContext {
+  return { ...context, tuning: { ...context.tuning, runFolder: runFolderOf(given) } };
 }
 
 /** Calls `use` with local files in place of the request's URLs and pipes. */

@@ -4,6 +4,7 @@ import type { FormatSpec } from '../api/specs.js';
 import type { ParamValue } from '../api/types.js';
 import { TroupeError } from '../base/errors.js';
 import { clamp, MAX_TASKS, MIB } from '../base/limits.js';
+import type { Secrets } from '../base/secrets.js';
 import { isPostgresUrl } from '../base/urls.js';
 import { findFiles } from '../catalog/files.js';
 import { protectFiles } from '../commit/protected-paths.js';
@@ -35,6 +36,11 @@ export interface Tuning {
   /** In a trial run, how many records of each input are read. */
   readonly limit?: number;
   readonly reading?: DialectHints;
+  readonly cache?: string;
+  readonly maxCalls?: number;
+  readonly secrets?: Secrets;
+  /** See `AnswerPlan`. Default: by the request. */
+  readonly runFolder?: string;
   /** Maps the path prefix of a local copy to the URL or pipe name shown to the user. It grows as a pipeline runs. */
   readonly shownAs?: Map<string, string>;
 }
@@ -64,7 +70,7 @@ export interface JobRequest extends ExistingRules {
  */
 export async function planJob(
   job: JobDefinition,
-  code: Pick<JobCode, 'bundleId' | 'jobIndex' | 'reformats' | 'readsLines'>,
+  code: Pick<JobCode, 'bundleId' | 'jobIndex' | 'reformats' | 'readsLines' | 'secrets'>,
   request: JobRequest,
   tuning: Tuning,
   warn: (line: string) => void,

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import type { Pipeline } from '../../api/pipeline.js';
+import { redactedError, redactor } from '../../base/secrets.js';
 import { isUrl, nameOf } from '../../base/urls.js';
 import { findFiles } from '../../catalog/files.js';
 import { isPartitionedOutput } from '../../commit/contents.js';
@@ -38,7 +39,7 @@ async function announced(
   const runner = context.runner.startPipeline?.(main.name, output);
   if (runner === undefined) return run(context);
   const result = await run({ ...context, runner }).catch(async (error) => {
-    await runner.end({ error });
+    await runner.end({ error: redactedError(error, redactor(context.tuning.secrets)) });
     throw error;
   });
   await runner.end();

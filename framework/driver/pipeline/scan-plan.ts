@@ -30,7 +30,15 @@ export function readersOf<Job extends PlannedJob>(job: Job): Reader<Job>[] {
   // A failed scan would repeat the calls of an async job. A scan counts no lines, and has one output.
   const next = job.definition.steps.at(1);
   const sorts = next?.kind === 'reduce' && next.operator?.kind === 'sort';
-  if (job.definition.joins.length > 0 || sorts || code.isAsync || code.readsLines || writesFolder(code)) return [];
+  if (
+    job.definition.joins.length > 0 ||
+    sorts ||
+    code.isAsync ||
+    code.callsServices ||
+    code.readsLines ||
+    writesFolder(code)
+  )
+    return [];
   return (
     Object.entries(job.definition.inputs)
       // Pairs cost little to scan, and each job reads only its own columns of Parquet.

@@ -129,6 +129,7 @@ export class SharedScans {
     observer.onNote?.(`The jobs ${plan.code.jobName} share one scan of their input.`);
     const status = await (outputs.holder?.runner ?? runner).run(plan, program.bundle, {
       signal,
+      secrets: this.context.tuning.secrets,
       onStatus: (running) => running.state === 'running' && observer.onStatus(running),
       onPrint: (line, fromJob) => observer.onPrint(line, fromJob),
       onRetry: (line) => observer.onRetry(line),
