@@ -5,10 +5,12 @@ import { definitionOf } from '../framework/api/job.js';
 import type { Job } from '../framework/api/job-types.js';
 import type { AtCall, Unless } from '../framework/api/mistakes/refuse.js';
 import type { ValueMistakes } from '../framework/api/mistakes/values.js';
+import { services } from '../framework/api/service.js';
 import type { ParamValue } from '../framework/api/types.js';
 import { TroupeError } from '../framework/base/errors.js';
 import type { Key } from '../framework/data/types/key.js';
 import { paramsFor } from '../framework/planner/plan-job.js';
+import type { StandIns } from '../framework/runners/services-in-memory.js';
 import { requireValid } from './options.js';
 import type { Counters } from './types.js';
 
@@ -16,6 +18,8 @@ export interface RunOnOptions<P, S> {
   readonly params?: Partial<P>;
   /** The records of each side input; for a `filesOf`, its paths. */
   readonly side?: { readonly [Name in keyof S]: readonly unknown[] };
+  /** By a service's name, a function to call in place of its own. */
+  readonly services?: StandIns;
 }
 
 export interface RunOnResult<K, V> {
@@ -39,14 +43,18 @@ export async function runOn<K extends Key, V, P, S, In, Call = AtCall>(
   const definition = definitionOf(job);
   if (definition === undefined)
     throw new TroupeError('usage', 'runOn needs a job with at least a map step; for a pipeline, use run');
-  requireValid('runOn', options, ['params', 'side']);
+  requireValid('runOn', options, ['params', 'side', 'services']);
   const { name, inputs, sides } = definition;
   const { runInMemory } = await import('../framework/runners/in-memory.js');
-  const result = await runInMemory(definition, {
+  const request = {
     inputs: arraysByName(name, 'input', inputs, byTag(definition, input)),
     sides: arraysByName(name, 'side input', sides, options.side),
     params: JSON.stringify(paramsFor(definition, (options.params ?? {}) as Record<string, ParamValue>)),
-  });
+  };
+  const run = (): Promise<unknown> => runInMemory(definition, request);
+  const result = await (services.defined.length > 0 || options.services
+    ? (await import('../framework/runners/services-in-memory.js')).withServicesInMemory(options.services ?? {}, run)
+    : run());
   return result as RunOnResult<K, V>;
 }
 

@@ -15,7 +15,7 @@ import { runTool } from './tools.js';
 const MAX_SHOWN_COUNTERS = 40;
 const SHIPPED = fileURLToPath(new URL('./shipped/', import.meta.url));
 
-export interface ArchiveContent extends NodePlan, Pick<Manifest, 'jobId' | 'batches' | 'output'> {
+export interface ArchiveContent extends NodePlan, Pick<Manifest, 'jobId' | 'batches' | 'output' | 'secrets'> {
   readonly bundle: Bundle;
   /** The path of a Node.js binary to include. */
   readonly node: string | undefined;
@@ -34,13 +34,14 @@ export async function writeArchive(
   // Report only counters whose names are string literals in the code. Names computed from data are unbounded.
   const named = [...(await readFile(bundle.path, 'utf8')).matchAll(/\.count\("([\w .-]+)"/g)].map(([, name]) => name);
   const shownCounters = [...new Set([...Object.values(COUNTER), ...named])].slice(0, MAX_SHOWN_COUNTERS);
-  const { code, partitions, maxAttempts, skipLimit } = plan;
+  const { code, partitions, maxAttempts, skipLimit, answers } = plan;
   const manifest: Manifest = {
     ...job,
     code,
     partitions,
     maxAttempts,
     skipLimit,
+    answers,
     shownCounters,
     environment: s3Environment(),
     modulesFrom: import.meta.url,

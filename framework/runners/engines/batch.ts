@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { MIB } from '../../base/limits.js';
+import { type Redact, redactor } from '../../base/secrets.js';
 import { isUrl } from '../../base/urls.js';
 import { syncAttempt } from '../../commit/attempt-files.js';
 import { attemptPathOf } from '../../commit/staged-output.js';
@@ -11,11 +12,15 @@ import { COUNTER } from '../../plan/counters.js';
 import type { Failure } from '../../plan/failure.js';
 import { type InputFile, isSequential } from '../../plan/input-file.js';
 import type { Split } from '../../plan/plan.js';
+import { redactedFailure, redactedResult } from '../../plan/redaction.js';
 import { isRecordFailure, mayRetry } from '../../scheduler/retries.js';
+import { linkTo } from '../../scheduler/services/in-process.js';
+import type { JobServices } from '../../scheduler/services/job-services.js';
 import type { Run } from '../../shuffle/run.js';
 import { copiedTo } from '../../storage/file-stamp.js';
 import { executeTask } from '../../task/executor.js';
 import type { LocalTask, TaskOutcome } from '../../task/protocol.js';
+import { servicesOfBatch } from './batch-services.js';
 import { DigestSum } from './digests.js';
 import { DiskHost } from './disk-host.js';
 import { Inflater } from './inflater.js';
@@ -63,12 +68,16 @@ export class Batch {
   private readonly shuffle: ShuffleWriter | undefined;
   private readonly received: DiskHost;
   private readonly inflater: Inflater;
+  private readonly services: JobServices | undefined;
+  private readonly redact: Redact;
 
   constructor(private readonly context: BatchContext) {
     const { manifest, home, step, pipes, folder } = context;
     const receivers = manifest.batches.at(step + 1);
     this.shuffle = receivers === undefined ? undefined : new ShuffleWriter(receivers, pipes.write);
     this.received = new DiskHost(join(folder, 'received'));
+    this.redact = redactor(manifest.secrets);
+    this.services = manifest.answers ? servicesOfBatch(manifest.answers, manifest.batches, step, folder) : undefined;
     this.inflater = new Inflater(join(home, ARCHIVE.task), this.progress);
   }
 
@@ -98,7 +107,7 @@ export class Batch {
   }
 
   private readonly progress: TaskHost['progress'] = (fraction, status) =>
-    this.context.pipes.report(`status:${Math.floor(100 * fraction)}% ${status.replace(/\s+/g, ' ')}`);
+    this.context.pipes.report(`status:${Math.floor(100 * fraction)}% ${this.redact(status).replace(/\s+/g, ' ')}`);
 
   private async run(index: number, inputDigest: string, runTasks: () => Promise<void>): Promise<void> {
     let failure: Failure | null = null;
@@ -112,7 +121,16 @@ export class Batch {
       this.received.close();
     }
     const { results, printed, retries } = this;
-    this.sendReport({ step: this.context.step, index, results, printed, retries, failure, inputDigest });
+    this.sendReport({
+      step: this.context.step,
+      index,
+      results,
+      printed,
+      retries,
+      failure,
+      inputDigest,
+      services: this.services?.figures,
+    });
     this.shuffle?.end(index, failure ? null : this.outputDigest.toString());
   }
 
@@ -156,10 +174,16 @@ export class Batch {
     const attempt = this.shuffle ? '' : `${id.index}-${id.piece}-${randomBytes(6).toString('hex')}`;
     const inPlace = attemptPathOf({ path: manifest.output }, attempt);
     const part = attempt && (canWrite(inPlace) ? inPlace : join(folder, 'part'));
-    const host = new DiskHost(join(folder, 'blocks'), this.progress, this.received);
+    const { services } = this;
+    const host = new DiskHost(
+      join(folder, 'blocks'),
+      this.progress,
+      this.received,
+      services && (() => linkTo(services)),
+    );
     const outcome = await this.withRetries(input, part, (task) => {
       host.spilledBytes = 0;
-      return executeTask(task, host).finally(() => this.printed.push(...pipes.takePrinted()));
+      return executeTask(task, host).finally(() => this.printed.push(...pipes.takePrinted().map(this.redact)));
     });
     if (this.shuffle) this.shuffle.sendRuns(host, outcome.spills, id);
     else if (part !== inPlace) for await (const line of partLines(attempt, part)) pipes.write(line);
@@ -183,8 +207,8 @@ export class Batch {
     const { manifest } = this.context;
     for (let failures = 0, skipLimit = manifest.code.isAsync ? manifest.skipLimit : 0; ; ) {
       const outcome = await execute(this.taskFor(input, outputFile, skipLimit));
-      if (outcome.ok) return outcome;
-      const { failure } = outcome;
+      if (outcome.ok) return redactedResult(outcome, this.redact);
+      const failure = redactedFailure(outcome.failure, this.redact);
       if (input.kind !== 'inflate' && manifest.skipLimit > skipLimit && isRecordFailure(failure))
         skipLimit = manifest.skipLimit;
       else if (!mayRetry(failure) || ++failures >= manifest.maxAttempts) throw new TaskFailed(failure);
@@ -209,6 +233,7 @@ export class Batch {
         partitions,
         outputFile,
         skipLimit,
+        secrets: manifest.secrets,
       },
       bundlePath: join(home, ARCHIVE.bundle),
       inputOffset,

@@ -29,8 +29,11 @@ interface Weighed {
 export function batchesOf(plan: JobPlan, slots = Number.POSITIVE_INFINITY): Batches {
   const inputs = mapInputsOf(plan, slots);
   const bytes = inputs.reduce((total, input) => total + input.bytes, 0);
-  const most = Math.max(BATCHES_PER_SLOT * slots, Math.ceil(bytes / BATCH_BYTES));
-  const groups = inputs.length <= most ? inputs.map(({ input }) => [input]) : evenGroups(inputs, bytes / most);
+  // The batches of a step share the services' limits, so they should all run at once.
+  const most = plan.answers
+    ? Math.min(slots, plan.answers.concurrency)
+    : Math.max(BATCHES_PER_SLOT * slots, Math.ceil(bytes / BATCH_BYTES));
+  const groups = inputs.length <= most ? inputs.map(({ input }) => [input]) : evenGroups(inputs, bytes / most, most);
   const maps = groups.map((own, index) => ({ index, inputs: own }));
   return { maps, counts: [maps.length, ...plan.partitions.map((partitions) => Math.min(partitions, most))] };
 }
@@ -64,11 +67,11 @@ function mapInputsOf({ inputs, splitBytes }: JobPlan, slots: number): Weighed[] 
 }
 
 /** Cuts the inputs into consecutive groups of about `groupBytes`. An input goes where its middle falls. */
-function evenGroups(inputs: readonly Weighed[], groupBytes: number): MapInput[][] {
+function evenGroups(inputs: readonly Weighed[], groupBytes: number, most: number): MapInput[][] {
   const groups: MapInput[][] = [];
   let before = 0;
   for (const { input, bytes } of inputs) {
-    const group = Math.floor((before + bytes / 2) / groupBytes);
+    const group = Math.min(most - 1, Math.floor((before + bytes / 2) / groupBytes) || 0);
     groups[group] ??= [];
     groups[group].push(input);
     before += bytes;

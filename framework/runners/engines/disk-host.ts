@@ -15,6 +15,7 @@ export class DiskHost implements TaskHost {
     path: string,
     readonly progress: TaskHost['progress'] = () => {},
     private readonly input?: Blocks,
+    readonly services?: TaskHost['services'],
   ) {
     this.fd = openSync(path, 'w+');
   }

@@ -204,7 +204,16 @@ export class EngineRunner implements Runner {
         input,
         maps.map((batch) => `${JSON.stringify(batch)}\n`),
       );
-      await writeArchive(archive, { jobId: id, plan, archived, batches, output: output.path, bundle, node: shipNode });
+      await writeArchive(archive, {
+        jobId: id,
+        plan,
+        archived,
+        batches,
+        output: output.path,
+        bundle,
+        node: shipNode,
+        secrets: watcher.secrets,
+      });
       signal.throwIfAborted();
       await engine.run({
         id,

@@ -1,9 +1,11 @@
 // What a task process reads and writes under Hadoop or Spark. See docs/formats.md.
 
+import type { Secrets } from '../../base/secrets.js';
 import type { Counters } from '../../plan/counters.js';
 import type { Failure, SkippedRecord } from '../../plan/failure.js';
 import type { Findings } from '../../plan/findings.js';
 import type { JobPlan, Split } from '../../plan/plan.js';
+import type { ServiceFigures } from '../../plan/status.js';
 
 /** The names of the files in a job's archive, apart from the copies of input files. */
 export const ARCHIVE = { task: 'task.mjs', bundle: 'job.mjs', manifest: 'job.json', node: 'node' };
@@ -11,7 +13,7 @@ export const ARCHIVE = { task: 'task.mjs', bundle: 'job.mjs', manifest: 'job.jso
 /** The `identity` of a copy that was made for the nodes. Its path is unique, or relative to the unpacked archive. */
 export const COPY = 'copy';
 
-export interface Manifest extends Pick<JobPlan, 'code' | 'partitions' | 'maxAttempts' | 'skipLimit'> {
+export interface Manifest extends Pick<JobPlan, 'code' | 'partitions' | 'maxAttempts' | 'skipLimit' | 'answers'> {
   readonly jobId: string;
   /** For each step, its number of batches. A batch is the tasks that one task of the engine runs, in one process. */
   readonly batches: readonly number[];
@@ -24,6 +26,7 @@ export interface Manifest extends Pick<JobPlan, 'code' | 'partitions' | 'maxAtte
   readonly modulesFrom: string;
   /** The counters that are also reported to the engine, which limits the number of counters per job. */
   readonly shownCounters: readonly string[];
+  readonly secrets?: Secrets;
   /** Variables for the tasks, where their node does not set them. */
   readonly environment: Readonly<Record<string, string>>;
 }
@@ -67,6 +70,7 @@ export interface BatchReport {
   readonly results: readonly TaskResult[];
   readonly printed: readonly string[];
   readonly retries: readonly Failure[];
+  readonly services?: ServiceFigures;
   /** Its kind is `fetch` if the node cannot read one of the submitting machine's files. */
   readonly failure: Failure | null;
   /** A digest of the previous step's outputs, as this batch received them. See digests.ts. */

@@ -3,7 +3,7 @@
 import { addCounters, type Counters } from '../../plan/counters.js';
 import { type Failure, failureOf } from '../../plan/failure.js';
 import { addFindings } from '../../plan/findings.js';
-import type { JobStatus } from '../../plan/status.js';
+import type { JobStatus, ServiceFigures, ServiceStatus } from '../../plan/status.js';
 import { type JobWatcher, retryNote } from '../runner.js';
 import { mixedOutputsIn } from './digests.js';
 import type { BatchReport, TaskResult } from './protocol.js';
@@ -21,6 +21,12 @@ export function countersOf(reports: readonly BatchReport[], step: number): Count
   return Object.fromEntries(totals);
 }
 
+function withFiguresOf(own: ServiceFigures, total: JobStatus['services']): ServiceStatus {
+  const sum = { ...own, leftMs: 0 };
+  for (const name of Object.keys(own) as (keyof ServiceFigures)[]) sum[name] += total?.[name] ?? 0;
+  return sum;
+}
+
 /** Adds the reports to `status`, and returns the first failure. `batches` counts the batches of each step. */
 export function takeReports(
   status: JobStatus,
@@ -33,6 +39,7 @@ export function takeReports(
     const failed = report.retries.length + (report.failure ? 1 : 0);
     status.attempts.started += report.results.length + failed;
     status.attempts.failed += failed;
+    if (report.services) status.services = withFiguresOf(report.services, status.services);
     if (report.failure && report !== firstFailed) continue;
     for (const line of report.printed) watcher.onPrint(line, true);
     for (const failure of report.retries) watcher.onRetry(retryNote(status.name, failure));
