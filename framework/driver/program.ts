@@ -46,7 +46,10 @@ export async function loadProgram(
   };
   const main = definitionOf(program) ?? (isPipeline(program) ? program : undefined);
   if (main === undefined) {
-    throw new TroupeError('usage', `${file}: the default export must be a job with at least a map step, or a pipeline`);
+    throw new TroupeError(
+      'usage',
+      `${file}: the default export must be a job with at least a map step or an .output(), or a pipeline`,
+    );
   }
   return { file, bundle, jobs: [...definedJobs], main, warnings: { add }, services: [...(services?.defined ?? [])] };
 }

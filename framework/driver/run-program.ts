@@ -11,7 +11,7 @@ import { outputUrlOf } from '../commit/url-guard.js';
 import { COUNTER } from '../plan/counters.js';
 import type { JobPlan } from '../plan/plan.js';
 import type { JobRequest, Tuning } from '../planner/plan-job.js';
-import { allowsExisting } from '../planner/plan-update.js';
+import { allowsExisting, requireNoPartitionsLost } from '../planner/plan-update.js';
 import { isWebUrl } from '../storage/stores.js';
 import { updatingOnce } from './append-once.js';
 import { withDatabases } from './databases.js';
@@ -80,6 +80,7 @@ async function planProgram(
   if (isPipeline(program.main)) return { request };
   const plan = await planFor(program, program.main, request, tuning, warn);
   await requireReplaceable(request.output, plan);
+  if (!plan.update) await requireNoPartitionsLost(request);
   return { request, plan };
 }
 

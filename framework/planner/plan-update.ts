@@ -1,6 +1,8 @@
 // Plans a job that changes an output, and so must agree with what is there.
 
 import { createHash, randomBytes } from 'node:crypto';
+import { TroupeError } from '../base/errors.js';
+import { isPartitionedOutput } from '../commit/contents.js';
 import { conflictWith } from '../commit/layout.js';
 import type { Column, DataType } from '../data/types/data-type.js';
 import type { InputFile } from '../plan/input-file.js';
@@ -23,6 +25,18 @@ export function allowsExisting({ overwrite, overwriteAll, append, upsert }: Exis
 export function updateOf({ overwrite, append, upsert }: ExistingRules, isPartitioned: boolean): Update | undefined {
   const mode = upsert ? 'upsert' : append ? 'append' : overwrite && isPartitioned ? 'partitions' : undefined;
   return mode && { mode, id: newUpdateId(), upsertBy: [...(upsert ?? [])] };
+}
+
+/** For a run that writes no partitions. `--overwrite` keeps those that it does not write, so it must not remove them all. */
+export async function requireNoPartitionsLost({
+  overwrite,
+  output,
+}: ExistingRules & { readonly output: string }): Promise<void> {
+  if (overwrite && (await isPartitionedOutput(output)))
+    throw new TroupeError(
+      'usage',
+      `${output}: the output has partitions, and this run writes none; pass --partition-by, or --overwrite-all to replace them all`,
+    );
 }
 
 export function newUpdateId(): string {

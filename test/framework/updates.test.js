@@ -48,6 +48,17 @@ test.serial('--overwrite replaces only the partitions written, and --overwrite-a
   t.deepEqual([filesIn(output), readdirSync(join(output, '..'))], [['_SUCCESS', 'day=z/part-00000.parquet'], ['out']]);
 });
 
+test.serial('--overwrite does not replace partitions with an output that has none', async (t) => {
+  const input = eventsIn([{ n: 1, day: 'a' }]);
+  const code = ".jsonLines().map((row, emit) => emit(row.n, row)).output('csv', { key: 'n' })";
+  const { path: output } = await run(code, input, { partitionBy: ['day'] });
+  await t.throwsAsync(run(code, input, { output, overwrite: true }), {
+    message: /has partitions, and this run writes none/,
+  });
+  await run(code, input, { output, overwriteAll: true });
+  t.deepEqual(filesIn(output), ['_SUCCESS', 'part-00000.csv']);
+});
+
 test.serial('--append adds to any output, each time it is run', async (t) => {
   for (const format of ['pairs', 'jsonl', 'csv', 'parquet']) {
     const output = join(folderWith(), 'out');

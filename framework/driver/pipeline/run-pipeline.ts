@@ -12,7 +12,7 @@ import { siblingOf } from '../../commit/staged-names.js';
 import type { InputFile } from '../../plan/input-file.js';
 import { filesOfPlan, type JobPlan } from '../../plan/plan.js';
 import type { JobRequest } from '../../planner/plan-job.js';
-import { allowsExisting, runKeyOf, updateOf } from '../../planner/plan-update.js';
+import { allowsExisting, requireNoPartitionsLost, runKeyOf, updateOf } from '../../planner/plan-update.js';
 import { updatingOnce } from '../append-once.js';
 import type { Program } from '../program.js';
 import { protectCode, type RunContext } from '../run-job.js';
@@ -73,6 +73,7 @@ async function runAndPublish(program: Program, request: JobRequest, context: Run
     );
     const { name } = program.main as Pipeline;
     const partitioned = await Promise.all(Array.from(result.outputs.values(), isPartitionedOutput));
+    if (!partitioned.includes(true)) await requireNoPartitionsLost(request);
     const runKey = await runKeyOf([name, request.params], read, context.tuning.shownAs?.keys());
     const warnings = await updatingOnce(
       { output, update: updateOf(request, partitioned.includes(true)), runKey },
