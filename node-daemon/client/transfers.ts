@@ -17,12 +17,14 @@ import type { Bundle } from '../../framework/runners/runner.js';
 import { newJobId } from '../../framework/runners/runner.js';
 import { commitNewOutput } from '../../framework/scheduler/commit-job.js';
 import { requireUnchanged } from '../../framework/storage/file-stamp.js';
+import { abandonedIn, ownerId } from '../../framework/storage/owned-folders.js';
 import type { FileList__Output } from '../../proto/generated/troupe/FileList.js';
 import type { JobRef__Output } from '../../proto/generated/troupe/JobRef.js';
 import { replies, unary, upload } from '../rpc/calls.js';
 import { SWEEP_INTERVAL_MS } from '../state/sweep.js';
 import type { MasterClient, RetryOptions } from './master-client.js';
 
+const PROBE_PREFIX = '.troupe-probe-';
 const TRANSFER_TIMEOUT_MS = 60_000;
 /** The user is told about uploads of at least this size. */
 const LARGE_UPLOAD_BYTES = 64 * MIB;
@@ -68,7 +70,8 @@ async function sendInput(master: MasterClient, input: InputFile, retry: RetryOpt
 
 /** Makes a file beside the output. If the master sees it, the two share a file system. */
 async function makeProbe(output: string): Promise<string> {
-  const probe = join(dirname(output), `.troupe-probe-${randomUUID()}`);
+  const probe = join(dirname(output), `${PROBE_PREFIX}${ownerId()}-${randomUUID()}`);
+  for (const left of await abandonedIn(dirname(output), PROBE_PREFIX)) await rm(left, { force: true }).catch(() => {});
   await mkdir(dirname(probe), { recursive: true })
     .then(() => writeFile(probe, ''))
     .catch((error) => {

@@ -165,9 +165,13 @@ async function runNight(night) {
   return wasStruck;
 }
 
+/** A command that is killed just after its summary leaves the note of its append. */
 async function leftovers() {
   const tables = await sql("SELECT relname FROM pg_class WHERE relname LIKE '\\_troupe\\_staged%' AND relkind = 'r'");
-  return [...tables.map(({ relname }) => relname), ...readdirSync(cwd).filter((name) => name.startsWith('.'))];
+  return [
+    ...tables.map(({ relname }) => relname),
+    ...readdirSync(cwd).filter((name) => /^\.(?!lake\.append-)/.test(name)),
+  ];
 }
 
 try {
