@@ -13,5 +13,5 @@ export default job('nightly')
   })
   .join({ users: table({ id: 'integer', country: 'string' }) }, { on: { pairs: 'key', users: 'id' }, keep: 'pairs' })
   .map(({ pairs, users }, emit) => emit(pairs.key, { ...pairs.value, country: users?.country ?? null }))
-  .output('parquet', { key: 'user', partitionBy: ['day'] })
+  .output('parquet', { key: 'user', partitionBy: ['day'], types: { amount: 'number' } })
   .extraOutput('rejects', 'jsonl', { key: 'line' });

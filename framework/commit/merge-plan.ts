@@ -16,6 +16,7 @@ import {
   summaryAt,
   VIEWER_FILE,
 } from './contents.js';
+import { runsThatStay } from './extra-runs.js';
 import { conflictWith, folderOf, isPartitionFolder, layoutOf, within } from './layout.js';
 import type { Merge } from './merge.js';
 import { PART_NAME, renumbered } from './part-names.js';
@@ -133,7 +134,7 @@ export class MergePlanner {
   private async planParts(pair: Pair, change: MainChange, main: MainChange | undefined): Promise<OutputSummary> {
     const { folder, summary, oldSummary, oldFiles, parts } = pair;
     const { written, replacesAll } = change;
-    const runs = main && !replacesAll ? this.runsThatStay(pair, main) : [];
+    const runs = main && !replacesAll ? this.remainingRuns(pair, main) : [];
     const inRuns = new Set(runs.flatMap((run) => run.parts));
     const goes = (path: string): boolean => {
       if (replacesAll || (oldSummary && hasNoRecords(oldSummary) && PART_NAME.test(path))) return true;
@@ -183,17 +184,9 @@ export class MergePlanner {
     };
   }
 
-  /** An earlier run's extra records go once all its partitions are replaced, or any of them from the same input. */
-  private runsThatStay({ summary, oldSummary, oldFiles }: Pair, main: MainChange): ExtraRun[] {
+  private remainingRuns({ summary, oldSummary, oldFiles }: Pair, main: MainChange): ExtraRun[] {
     const runs = oldSummary?.runs ?? [{ key: oldSummary?.runKey ?? '', parts: oldFiles, partitions: main.old }];
-    if (this.appends) return [...runs];
-    return runs.flatMap((run) => {
-      const partitions = run.partitions.filter((partition) => !main.written.has(partition));
-      const overlaps = partitions.length < run.partitions.length;
-      const isReplaced =
-        run.key === summary.runKey ? overlaps || partitions.length === 0 : overlaps && partitions.length === 0;
-      return isReplaced ? [] : { ...run, partitions };
-    });
+    return this.appends ? [...runs] : runsThatStay(runs, summary.runKey, main.written);
   }
 
   private async requireAlike({ folder, summary, oldSummary, parts }: Pair, kept: readonly string[]): Promise<void> {

@@ -29,6 +29,8 @@ export interface DialectHints {
   readonly names?: Readonly<Record<string, string>>;
   /** Set in a run that stays until its job ends, so that its tasks can share a snapshot of a database. */
   readonly snapshots?: Snapshots;
+  /** Whether the rows go to a table of PostgreSQL, and no function of the job sees them. */
+  readonly isCopiedToTable?: boolean;
   /** Set for a part of Troupe's own output. */
   readonly own?: { readonly delimiter: string; readonly quotesText: boolean };
   /** Set for a part of Troupe's own output that is partitioned, unless its cells are text. */

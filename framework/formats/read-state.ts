@@ -7,6 +7,7 @@ export function noAnomalies() {
     legacyCells: 0,
     roundedCells: 0,
     roundedJsonIntegers: 0,
+    roundedFractions: 0,
     guessedNumbers: 0,
     repeatedHeaders: 0,
     headerLikeRows: 0,

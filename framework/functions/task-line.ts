@@ -13,7 +13,7 @@ export function lineOf(site: RecordSite | undefined): number {
   throw new TroupeError(
     'usage',
     site?.at.offset === undefined
-      ? 'task.line is known only while a mapper has a record of a file, and not in a hook, or after a join or a shuffle; emit it in the first mapper'
+      ? 'task.line is known only while a mapper has a record of a file, and not in a hook, after a join or a shuffle, or for a row of a database; emit it in the first mapper of a file'
       : "the lines were not counted, as the job's code does not show that it needs them; write task.line in the mapper itself",
   );
 }

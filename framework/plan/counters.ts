@@ -11,6 +11,7 @@ export const COUNTER = {
   legacyCells: 'troupe.windows1252Cells',
   roundedCells: 'troupe.roundedCells',
   roundedJsonIntegers: 'troupe.roundedJsonIntegers',
+  roundedFractions: 'troupe.roundedJsonFractions',
   guessedNumbers: 'troupe.guessedNumbers',
   repeatedHeaders: 'troupe.repeatedHeaders',
   headerLikeRows: 'troupe.headerLikeRows',

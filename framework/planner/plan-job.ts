@@ -1,6 +1,6 @@
-import { hasAsyncFunction, type JobDefinition, UNTAGGED } from '../api/definition.js';
+import { hasAsyncFunction, type JobDefinition, passesRecordsOn, UNTAGGED } from '../api/definition.js';
 import type { WriteOptions } from '../api/output.js';
-import type { FormatSpec } from '../api/specs.js';
+import { type FormatSpec, hasWhere } from '../api/specs.js';
 import type { ParamValue } from '../api/types.js';
 import { TroupeError } from '../base/errors.js';
 import { clamp, MAX_TASKS, MIB } from '../base/limits.js';
@@ -78,12 +78,14 @@ export async function planJob(
   requireNames(job.name, 'input', Object.keys(job.inputs), request.inputs);
   requireNames(job.name, 'side', Object.keys(job.sides), request.sides);
   const params = JSON.stringify(paramsFor(job, request.params));
+  const isPlainCopy = job.steps.length === 1 && passesRecordsOn(job) && !job.output?.types && !job.output?.columns;
+  const isCopiedToTable = isPlainCopy && isPostgresUrl(request.output) && !Object.values(job.inputs).some(hasWhere);
+  const reading = isCopiedToTable ? { ...tuning.reading, isCopiedToTable } : tuning.reading;
   const filesOf = async (paths: readonly string[], format: FormatSpec | undefined): Promise<InputFile[]> => {
     const held = paths.map((path) => request.heldPartsOf?.(path));
-    if (!held.some(Boolean)) return findFiles(paths, format, tuning.reading, warn);
+    if (!held.some(Boolean)) return findFiles(paths, format, reading, warn);
     const files: (readonly InputFile[])[] = [];
-    for (const [at, path] of paths.entries())
-      files.push(held[at] ?? (await findFiles([path], format, tuning.reading, warn)));
+    for (const [at, path] of paths.entries()) files.push(held[at] ?? (await findFiles([path], format, reading, warn)));
     return [...new Map(files.flat().map((file) => [file.name, file])).values()];
   };
   const found: TaggedFile[] = [];

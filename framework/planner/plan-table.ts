@@ -9,7 +9,8 @@ import { type Column, type DataType, NULL } from '../data/types/data-type.js';
 import { addressOf, requireOneSubject } from '../formats/postgres/address.js';
 import { findTable, qualified, quoted } from '../formats/postgres/names.js';
 import { withConnection } from '../formats/postgres/session.js';
-import { columnsOfSource } from '../formats/postgres/types.js';
+import { columnsOfSource, isSpelledByServer } from '../formats/postgres/types.js';
+import { requireSafeToChange } from '../formats/postgres/write/guards.js';
 import {
   existsAlready,
   hasTable,
@@ -20,7 +21,7 @@ import {
 import { fixedColumnsOf, type OutputSchema, schemaOf } from '../plan/output-schema.js';
 import type { NamedFormat, PartFormat } from '../plan/plan.js';
 import { partFormatOf } from './plan-output.js';
-import { allowsExisting, type ExistingRules } from './plan-update.js';
+import { allowsExisting, type ExistingRules, updateOf } from './plan-update.js';
 
 /** The server would round or misread other values for these, so they are checked before they are sent. */
 const CHECKED_KINDS = ['decimal', 'date', 'json', 'array', 'bytes'];
@@ -48,7 +49,10 @@ export async function planTables(
     const { schema, table } = await findTable(client, address.table as string);
     const target = { server, shown, schema, table, stagingSchema: address.stagingSchema ?? schema, partitionBy };
     await requireMayStage(client, target);
-    if (!allowsExisting(request) && (await hasTable(client, target, ''))) throw existsAlready(target);
+    if (await hasTable(client, target, '')) {
+      if (!allowsExisting(request)) throw existsAlready(target);
+      await requireSafeToChange(client, target, updateOf(request, partitionBy.length > 0)?.mode ?? 'replace');
+    }
     if (skipsRecords) await hasTable(client, target, SKIPPED_OUTPUT);
     const partFormat = await fittedToTable(client, target, '', tableFormatOf(job, like));
     const known = fixedColumnsOf(partFormat) ?? schemaOf(partFormat).existing?.columns;
@@ -92,15 +96,16 @@ async function requireMayStage(client: Client, { shown, schema, stagingSchema }:
 async function fittedToTable(client: Client, target: Target, output: string, format: PartFormat): Promise<PartFormat> {
   if (!(await hasTable(client, target, output))) return format;
   const stored = await columnsOfSource(client, qualified(tableOfOutput(target, output)));
+  const schema = schemaOf(format);
+  const spelled = schema.like.flatMap(({ name, type }) => (isSpelledByServer(type) ? name : []));
   const checked = stored
-    .filter(({ type }) => CHECKED_KINDS.includes(type.kind))
+    .filter(({ name, type }) => CHECKED_KINDS.includes(type.kind) && !spelled.includes(name))
     .map(
       ({ name, type }): Column => ({
         name,
         type: type.kind === 'array' ? { ...type, sqlType: type.sqlType ?? 'text[]' } : type,
       }),
     );
-  const schema = schemaOf(format);
   const where = output === '' ? target.shown : `${target.shown}_${output}`;
   const stray = schema.declared.find((column) => stored.every(({ name }) => name !== column.name));
   if (stray) throw conflictWith(where, `has no column "${stray.name}"`);

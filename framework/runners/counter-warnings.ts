@@ -12,6 +12,8 @@ const WARNINGS: Readonly<Record<string, (count: number) => string>> = {
     "rounded integers that have too many digits for a number; declare the column as 'string' to keep them",
   [COUNTER.roundedJsonIntegers]: () =>
     "rounded JSON integers that have too many digits for a number; use jsonLines({ bigIntegers: 'string' }) to keep them",
+  [COUNTER.roundedFractions]: () =>
+    "rounded fractions in PostgreSQL's JSON that have too many digits for a number; declare the column as 'string' to keep them",
   [COUNTER.guessedNumbers]: () =>
     'guessed the decimal mark of numbers such as 2.500; pass --decimal point or --decimal comma',
   [COUNTER.repeatedHeaders]: () => 'skipped lines that repeat the header, as in files that were joined',

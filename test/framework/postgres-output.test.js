@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ava from 'ava';
+import { table } from 'troupe';
+import { read } from 'troupe/run';
 import { startCluster } from '../support/cluster.js';
 import { eachRunner, numbers } from '../support/every-runner.js';
 import { folderWith } from '../support/files.js';
@@ -181,6 +183,67 @@ test('extra outputs and skipped records are tables beside the main one', async (
   await t.throwsAsync(write('other', [], { overwrite: true }, code), {
     message: /other_rejects", but that table is not Troupe's/,
   });
+});
+
+test("an extra table keeps a night's rows until that night is run again", async (t) => {
+  const code = `.table({ id: 'integer', day: 'string?' }).map((row, emit, task) => (row.day ? emit(row.id, row) : task.write('rejects', row.id, null)))
+    .output('csv', { key: 'id', partitionBy: ['day'] }).extraOutput('rejects', 'csv')`;
+  await sql('CREATE TABLE tonight (id integer, day text)');
+  const rejectsAfter = async (values) => {
+    await sql(`TRUNCATE tonight; INSERT INTO tonight VALUES ${values}`);
+    await run(code, url('table=tonight'), { output: url('table=nights'), overwrite: true });
+    return (await sql('SELECT key::int FROM nights_rejects ORDER BY 1')).map(({ key }) => key);
+  };
+  t.deepEqual(await rejectsAfter("(1, 'a'), (2, null)"), [2]);
+  t.deepEqual(await rejectsAfter("(3, 'b'), (4, null)"), [2, 4]);
+  t.deepEqual(await rejectsAfter("(1, 'a'), (5, null)"), [4, 5]);
+  t.deepEqual(await rejectsAfter("(3, 'b')"), [5]);
+});
+
+test('a change that would reach other rows, or miss its own, is refused', async (t) => {
+  await sql(`CREATE TABLE owners (n integer PRIMARY KEY); CREATE TABLE pets (n integer REFERENCES owners ON DELETE CASCADE);
+    CREATE TABLE staff (n integer PRIMARY KEY, boss integer REFERENCES staff ON DELETE SET NULL, day text);
+    CREATE TABLE parent (n integer); CREATE TABLE child () INHERITS (parent);
+    CREATE TABLE secured (n integer); ALTER TABLE secured ENABLE ROW LEVEL SECURITY;
+    CREATE ROLE clerk LOGIN; GRANT ALL ON secured TO clerk; GRANT CREATE ON SCHEMA public TO clerk`);
+  const overwrite = true;
+  for (const [name, options, message] of [
+    ['owners', { overwrite }, /would change pets, through a foreign key/],
+    ['staff', { overwrite, partitionBy: ['day'] }, /would change staff/],
+    ['parent', { overwrite }, /would delete those of child/],
+    ['', { upsert: ['n'], output: url('table=secured', 'clerk') }, /row-level security/],
+  ])
+    await t.throwsAsync(write(name, [{ n: 1 }], options), { message });
+  await sql('REVOKE CREATE ON SCHEMA public FROM clerk');
+  await write('owners', [{ n: 1 }], { upsert: ['n'] });
+  await write('staff', [{ n: 1 }], { overwrite });
+  t.deepEqual([await textOf('owners'), await textOf('staff')], [['(1)'], ['(1,,)']]);
+});
+
+test('a copy keeps JSON and arrays as they are, and a job that rounds JSON says so', async (t) => {
+  await sql(`CREATE TABLE exact (a jsonb, b json, c integer[]);
+    INSERT INTO exact VALUES ('[12345678901234567890, 0.12345678901234567890123]', '{"k":  1}', '[0:1]={1,2}'), ('null', '"x"', NULL)`);
+  for (const overwrite of [false, true]) {
+    await run(".table().output('parquet')", url('table=exact'), { output: url('table=exact_copy'), overwrite });
+    t.deepEqual(
+      [await textOf('exact_copy'), await typesOf('exact_copy')],
+      [await textOf('exact'), await typesOf('exact')],
+    );
+  }
+  t.regex((await run(".table().output('jsonl')", url('table=exact'))).warnings.join(), /rounded fractions/);
+});
+
+test("a view has the session's time zone, and an instant comes in UTC", async (t) => {
+  await sql(`CREATE VIEW zoned AS SELECT z::date AS day, z, ARRAY[z] AS list
+    FROM (VALUES (timestamptz '2024-03-01 23:00:00.000001+00'), ('1800-01-01 00:00+00'), ('0044-03-15 23:00+00 BC')) v(z)`);
+  const rowsIn = (zone) => read(url(`table=zoned&options=-c%20TimeZone%3D${zone}`), table()).toArray();
+  const [utc, east, west] = await Promise.all(['UTC', 'Asia/Kolkata', 'America/St_Johns'].map(rowsIn));
+  t.deepEqual(
+    [utc, east, west].map(([{ day }]) => day),
+    ['2024-03-01', '2024-03-02', '2024-03-01'],
+  );
+  const instants = (rows) => rows.map(({ z, list }) => [z, list]);
+  t.deepEqual([instants(east), instants(west)], [instants(utc), instants(utc)]);
 });
 
 test('a user who may only change a table stages its rows elsewhere', async (t) => {

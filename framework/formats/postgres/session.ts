@@ -8,8 +8,8 @@ import { parametersHere, type Server } from './address.js';
 import { connectToPostgres } from './connection/connect.js';
 import type { ConnectionParameters } from './connection/parameters.js';
 
-/** How values are spelled in COPY must not depend on the server's or the role's settings. */
-const SETTINGS = `SET client_encoding = UTF8; SET DateStyle = ISO; SET TimeZone = UTC; SET IntervalStyle = postgres;
+/** How values are spelled in COPY must not depend on the server's settings. The time zone stays, as views use it. */
+const SETTINGS = `SET client_encoding = UTF8; SET DateStyle = ISO; SET IntervalStyle = postgres;
   SET bytea_output = hex; SET extra_float_digits = 3`;
 const MAX_PAUSE_MS = 2000;
 /** How long a task waits for a server that has no connection left. */

@@ -65,6 +65,17 @@ export async function columnsOfSource(client: Client, source: string): Promise<S
   });
 }
 
+/** For a copy to another table. As values, JSON would lose long numbers and its own null, and an array its bounds. */
+export function asSpelledByServer(column: StoredColumn): StoredColumn {
+  const { kind, sqlType } = column.type;
+  const isNested = sqlType && (kind === 'json' || kind === 'array');
+  return isNested ? { ...column, base: '', type: { kind: 'string', nullable: true, sqlType } } : column;
+}
+
+export function isSpelledByServer({ kind, sqlType = '' }: DataType): boolean {
+  return kind === 'string' && /^jsonb?$|\[\]$/.test(sqlType);
+}
+
 /** The type of a column in a new table. What has no closer match is `jsonb`. */
 export function sqlTypeOf(type: DataType): string {
   const name = type.sqlType ?? closestSqlTypeOf(type);

@@ -3,14 +3,17 @@
 import { parse as parseArray } from 'postgres-array';
 import { ByteReader } from '../../../data/codec/byte-reader.js';
 import { significantDigits } from '../../../data/codec/digits.js';
+import { DAY_SECONDS, isoInstant } from '../../../data/types/calendar.js';
 import { type DataType, isTemporal, JSON_VALUE, MAX_PRECISION, typeName } from '../../../data/types/data-type.js';
+import { instant, parseInstant } from '../../../data/types/instants.js';
 import { type CellDecoder, isNullMark, strictText } from '../../cells/cells.js';
 import { converter, nullAs } from '../../cells/converters.js';
 import { jsonIn } from '../../cells/nested-cells.js';
+import { reading } from '../../read-state.js';
 import type { StoredColumn } from '../types.js';
 
 const ESCAPES: Readonly<Record<string, string>> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
-const INSTANT = /^(\d+)(-\d\d-\d\d)(?: ([\d:]{8})(?:\.(\d+))?(?:\+00)?)?( BC)?$/;
+const INSTANT = /^(\d+)(-\d\d-\d\d)(?: ([\d:]{8})(?:\.(\d+))?(?:([+-])([\d:]+))?)?( BC)?$/;
 /** What a `numeric` with no bounds converts as. */
 const ANY_DECIMAL: DataType = { kind: 'decimal', precision: MAX_PRECISION, scale: 0 };
 
@@ -26,14 +29,21 @@ function textIn(chunk: ByteReader, start: number, end: number): string {
 /** A day or a time in UTC, spelled as a `date` column gives it. */
 function isoOf(text: string): string {
   if (text.length === 10) return text;
-  const [, digits, day, time, fraction = '', isBefore] = INSTANT.exec(text) ?? [];
+  const [, digits, day, time, fraction = '', sign, zone = '00', isBefore] = INSTANT.exec(text) ?? [];
   if (digits === undefined) return text;
   const number = isBefore ? 1 - Number(digits) : Number(digits);
   const year =
     number >= 0 && number <= 9999
       ? String(number).padStart(4, '0')
       : (number < 0 ? '-' : '+') + String(Math.abs(number)).padStart(6, '0');
-  return time ? `${year}${day}T${time}.${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}Z` : year + day;
+  if (!time) return year + day;
+  const local = `${year}${day}T${time}.${fraction.padEnd(fraction.length > 3 ? 6 : 3, '0')}Z`;
+  if (zone === '00') return local;
+  // Zones of long ago have seconds too.
+  const [hours, minutes = 0, seconds = 0] = zone.split(':').map(Number);
+  const offset = (sign === '-' ? -1 : 1) * (3600 * hours + 60 * minutes + seconds);
+  parseInstant(local);
+  return isoInstant(instant.days * DAY_SECONDS + instant.seconds - offset, instant.nanos);
 }
 
 /** A number if that loses no digit. */
@@ -42,6 +52,12 @@ function numberOrDigits(text: string): number | string {
   const isExact =
     Math.abs(number) <= Number.MAX_SAFE_INTEGER && significantDigits(String(number)) === significantDigits(text);
   return isExact ? number : text;
+}
+
+function roundsFraction(json: string): boolean {
+  if (!/[\d.]{17}/.test(json)) return false;
+  const fractions = json.replace(/"(?:[^"\\]|\\.)*"/g, '').match(/\d+\.\d+(e[+-]?\d+)?/gi) ?? [];
+  return fractions.some((text) => significantDigits(text) !== significantDigits(String(Number(text))));
 }
 
 /** Parses a value that is no array into the form that `converter` takes. */
@@ -62,6 +78,7 @@ function parserOf(column: string, stored: DataType, declared: DataType): Parse {
       if (declared.kind === 'string') return String;
       return (text) => {
         const bytes = Buffer.from(text);
+        if (roundsFraction(text)) reading.anomalies.roundedFractions++;
         return jsonIn(column, new ByteReader(bytes), 0, bytes.length);
       };
     default:

@@ -10,7 +10,7 @@ import type { DialectHints } from '../../read-options.js';
 import { type Address, addressOf, requireOneSubject, type Server } from '../address.js';
 import { findTable, qualified } from '../names.js';
 import { withConnection } from '../session.js';
-import { columnsOfSource, type StoredColumn } from '../types.js';
+import { asSpelledByServer, columnsOfSource, type StoredColumn } from '../types.js';
 import { SNAPSHOT_LOST } from './snapshots.js';
 
 /** Before this version, each range of pages would scan the whole table. */
@@ -48,6 +48,7 @@ export async function inspectTable(
   const look = (client: Client, snapshot?: string): ReturnType<typeof measure> => measure(client, address, snapshot);
   const { bytes, pages, ...source } = await (hints.snapshots?.within(address, warn, look) ??
     withConnection(address, look, warn));
+  if (hints.isCopiedToTable && format.takesAll) source.columns = source.columns.map(asSpelledByServer);
   const names = hints.names ?? {};
   const allColumns = format.takesAll
     ? JSON.stringify(source.columns.map(({ name: column, type }) => ({ name: column, type })))

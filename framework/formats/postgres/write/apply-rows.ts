@@ -5,7 +5,7 @@ import { TroupeError } from '../../../base/errors.js';
 import { qualified, quoted, type TableName } from '../names.js';
 import { columnList } from './staging.js';
 
-/** `columns` are those of the partitions to replace, or those that identify a row. */
+/** `columns` are those of the partitions, or those that identify a row. */
 export interface Change {
   readonly mode: 'replace' | 'partitions' | 'append' | 'upsert';
   readonly columns: readonly string[];

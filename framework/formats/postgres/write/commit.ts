@@ -8,10 +8,10 @@ import { COUNTER, type Counters, EXTRA_RECORDS } from '../../../plan/counters.js
 import { outputsOf } from '../../../plan/outputs.js';
 import type { JobPlan, NamedFormat } from '../../../plan/plan.js';
 import { ColumnInference } from '../../rows/inference.js';
-import { qualified, type TableName } from '../names.js';
+import { qualified } from '../names.js';
 import { claimAppend } from './append-notes.js';
 import { applyRows, type Change, renameInto, type StagedRows } from './apply-rows.js';
-import { deleteRowsOfRun, markAsExtra, setRun } from './extra-tables.js';
+import { ExtraTables } from './extra-tables.js';
 import { withRetries } from './retries.js';
 import type { StagedTables } from './staged-tables.js';
 import { createStaging } from './staging.js';
@@ -71,38 +71,39 @@ class Commit {
       staged.warnings.push(alreadyAppended(staged.target));
       return;
     }
-    await setRun(client, runKey);
-    for (const output of outputsOf(code)) await this.commitOutput(output);
-    await this.commitSkipped();
+    const [main, ...others] = outputsOf(code);
+    const rows = await this.stagedRowsOf(main.name);
+    // The planner gives a key to any job that may have extra tables.
+    const extras = runKey === '' ? undefined : await ExtraTables.begin(client, runKey, rows, this.changeOf(main.name));
+    await this.commitOutput(main, rows);
+    for (const output of others) await this.commitOutput(output, await this.stagedRowsOf(output.name), extras);
+    await this.commitSkipped(extras);
   }
 
   private changeOf(output: string): Change {
     const { update } = this.job.plan;
-    if (!update) return { mode: 'replace', columns: [] };
+    if (!update) return { mode: 'replace', columns: this.staged.tables.partitionBy };
     if (output !== '') return { mode: 'append', columns: [] };
     return { mode: update.mode, columns: update.mode === 'upsert' ? update.upsertBy : this.staged.tables.partitionBy };
   }
 
-  /** An extra table does not say which main rows its own belong to, so it loses only those of the same job and input. */
-  private async replaceRun(table: TableName): Promise<void> {
-    const { update } = this.job.plan;
-    if (update && update.mode !== 'append') await deleteRowsOfRun(this.client, table);
-  }
-
-  private async commitOutput({ name, format }: NamedFormat): Promise<void> {
+  private async commitOutput(
+    { name, format }: NamedFormat,
+    rows: StagedRows | undefined,
+    extras?: ExtraTables,
+  ): Promise<void> {
     const { client } = this;
     const { tables, ledger } = this.staged;
     const table = tableOfOutput(tables, name);
-    const rows = await this.stagedRowsOf(name);
     if (await hasTable(client, tables, name)) {
       if (name === '' && !this.job.plan.overwrite) throw existsAlready(tables);
-      if (name !== '') await this.replaceRun(table);
+      await extras?.makeRoom(table, rows !== undefined);
       return applyRows(client, table, rows, this.changeOf(name));
     }
     const staging = rows?.staging ?? { schema: ledger.schema, table: `${ledger.table}_empty` };
     if (rows === undefined) await client.query(createStaging('', staging, new ColumnInference(format).columns()));
     await renameInto(client, table, staging, this.changeOf(name));
-    if (name !== '') await markAsExtra(client, table);
+    await extras?.adopt(table);
   }
 
   /** Deletes the rows of every other attempt from an output's staging table. Undefined if the output has no rows. */
@@ -135,7 +136,7 @@ class Commit {
     );
   }
 
-  private async commitSkipped(): Promise<void> {
+  private async commitSkipped(extras: ExtraTables | undefined): Promise<void> {
     const { client, job } = this;
     const { tables } = this.staged;
     const change = this.changeOf(SKIPPED_OUTPUT);
@@ -144,11 +145,11 @@ class Commit {
       // With nothing to put there, that name is not the job's concern.
       if (job.skipped.length > 0 || !isTroupeError(error)) throw error;
     });
-    if (exists) await this.replaceRun(table);
+    if (exists) await extras?.makeRoom(table, job.skipped.length > 0);
     if (job.skipped.length === 0) return exists ? applyRows(client, table, undefined, change) : undefined;
     if (!exists) {
       await client.query(createStaging('', table, SKIPPED_COLUMNS));
-      await markAsExtra(client, table);
+      await extras?.adopt(table);
     }
     const rows = job.skipped.map((line) => {
       const { job: name, cause, ...details } = JSON.parse(line);

@@ -8,7 +8,7 @@ import { type Column, type DataType, isTemporal } from '../../../data/types/data
 import { type Alterations, type RowWriter, wellFormed } from '../../rows/writer.js';
 import { jsonOf, LineWriter } from '../../text/write/lines.js';
 import { visitDraft } from '../../text/write/row-drafts.js';
-import { sqlTypeOf } from '../types.js';
+import { isSpelledByServer, sqlTypeOf } from '../types.js';
 
 const [BACKSLASH, LETTER_N] = Buffer.from('\\N');
 const ESCAPES: Readonly<Record<string, string>> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
@@ -26,6 +26,7 @@ function serverDate(iso: string): string {
 
 /** Undefined if a string, a number or a boolean is written as it is. */
 function spellerOf(type: DataType, altered: Alterations): Spell | undefined {
+  if (isSpelledByServer(type)) return undefined;
   const sql = sqlTypeOf(type);
   if (sql === 'jsonb' || sql === 'json') return (cell) => jsonOf(cell, altered);
   if (type.kind === 'bytes') return (cell) => `\\x${Buffer.from(cell as Uint8Array).toString('hex')}`;
