@@ -1,5 +1,5 @@
-export type { Pair, Row } from './api/formats.js';
-export { jsonLines, lines, records, table, xml } from './api/formats.js';
+export type { Pair, Row, WholeFile } from './api/formats.js';
+export { files, jsonLines, lines, records, table, xml } from './api/formats.js';
 export { job } from './api/job.js';
 export type { Job } from './api/job-types.js';
 export type { Joined } from './api/joins.js';

@@ -16,6 +16,17 @@ export interface Pair<K, V> {
   readonly value: V;
 }
 
+/** A record of `files()`. The file is read only when `bytes` or `text` is called. */
+export interface WholeFile {
+  readonly path: string;
+  /** In bytes. */
+  readonly size: number;
+  /** As they are stored: a compressed file stays compressed. */
+  bytes(this: void): Promise<Uint8Array>;
+  /** Rejects unless the file is UTF-8, or UTF-16 with a byte-order mark. */
+  text(this: void): Promise<string>;
+}
+
 export interface LineOptions {
   /** Reads bytes that are not UTF-8 as U+FFFD instead of failing. Default: false. */
   replaceInvalid?: boolean;
@@ -50,6 +61,12 @@ export function xml(element: string, ...none: never[]): Format<string> {
   if (!/^[A-Za-z_][\w.:-]*$/.test(element))
     throw new TroupeError('usage', `"${element}" is not the name of an element`);
   return { kind: 'xml', element };
+}
+
+/** Each file as one record, such as a document or an image. A `.zip` stands for the files in it. */
+export function files(...none: never[]): Format<WholeFile> {
+  checkOptions('files()', none[0], []);
+  return { kind: 'files' };
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import type { Key } from '../data/types/key.js';
 import type { InferringMapper, KeyEmitted, ValueEmitted } from './emitted.js';
-import type { AnyRow, JsonLinesOptions, LineOptions, Pair, Row } from './formats.js';
+import type { AnyRow, JsonLinesOptions, LineOptions, Pair, Row, WholeFile } from './formats.js';
 import type {
   JoinedFirst,
   JoinedLater,
@@ -178,6 +178,7 @@ export interface JobStart<P, S, Sides = NoSides> {
   table(): SoleInput<AnyRow, P, S, Sides>;
   table<const C extends Columns>(columns: C, options?: TableOptions<keyof C & string>): SoleInput<Row<C>, P, S, Sides>;
   records<K extends Key = DefaultKey, V = unknown>(): SoleInput<Pair<K, V>, P, S, Sides, K, V>;
+  files(): SoleInput<WholeFile, P, S, Sides>;
   /** An input whose format is defined elsewhere, so that jobs can share it. */
   input<R>(format: Format<R>): SoleInput<R, P, S, Sides, Key, R extends Pair<Key, unknown> ? unknown : R>;
   /** Several inputs by tag, each with its own mapper. */

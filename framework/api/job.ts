@@ -14,7 +14,7 @@ import {
   type Step,
   UNTAGGED,
 } from './definition.js';
-import { type JsonLinesOptions, jsonLines, type LineOptions, lines, records, table } from './formats.js';
+import { files, type JsonLinesOptions, jsonLines, type LineOptions, lines, records, table } from './formats.js';
 import type { JobStart } from './job-types.js';
 import type { GivenJoin, JoinOptions } from './joins.js';
 import { firstJoinOf, inputsAfter, laterJoinOf, PAIRS_TAG } from './joins.js';
@@ -97,6 +97,7 @@ function startOf(base: JobDefinition): object {
     jsonLines: (options?: JsonLinesOptions) => readingOne(jsonLines(options)),
     table: (columns: Columns, options?: TableOptions) => readingOne(table(columns, options)),
     records: (...options: never[]) => readingOne(records(...options)),
+    files: (...options: never[]) => readingOne(files(...options)),
     input(format: Format<unknown>, options?: unknown): object {
       checkOptions(partOf(base, 'format'), options, []);
       return readingOne(format);

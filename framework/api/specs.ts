@@ -75,6 +75,7 @@ export type FormatSpec = {
   | { readonly kind: 'lines'; readonly replaceInvalid: boolean }
   | { readonly kind: 'jsonLines'; readonly bigIntegers?: 'number' | 'string' }
   | { readonly kind: 'records' }
+  | { readonly kind: 'files' }
   | { readonly kind: 'xml'; readonly element: string }
   | {
       readonly kind: 'table';

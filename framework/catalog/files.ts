@@ -32,6 +32,11 @@ export async function findFiles(
     for (const path of paths) await search.add(path);
     return filesOf(search);
   }
+  if (format.kind === 'files') {
+    // A document may be a zip too, so only the name counts.
+    const whole = await findUnpacked(paths, warn, false, ({ name }) => /\.zip$/i.test(name));
+    return whole.map((file) => ({ ...file, isWhole: true }));
+  }
   const files = await findUnpacked(paths, warn, format.kind === 'records');
   const hintsFor = hintsByFile(options);
   const eachFile = async <T>(look: (file: InputFile, hints: DialectHints) => Promise<T>): Promise<T[]> => {
@@ -87,6 +92,7 @@ export async function findUnpacked(
   paths: readonly string[],
   warn: Warn = () => {},
   readsOutputs = true,
+  mayBeZip: (file: InputFile) => boolean = () => true,
 ): Promise<InputFile[]> {
   const search = new FileSearch(warn, readsOutputs);
   /** What each path into a zip names, by the number of files that were found before it. */
@@ -97,7 +103,9 @@ export async function findUnpacked(
       inZips.set(size, [...(inZips.get(size) ?? []), ...(await findInZip(path, error))]);
     });
   }
-  const found = await mapConcurrently(filesOf(search), parallelFor(paths), unpacked);
+  const found = await mapConcurrently(filesOf(search), parallelFor(paths), async (file) =>
+    mayBeZip(file) ? unpacked(file) : [file],
+  );
   const files = [...found, []].flatMap((own, at) => [...(inZips.get(at) ?? []), ...own]);
   return [...new Map(files.map((file) => [file.name, file])).values()];
 }

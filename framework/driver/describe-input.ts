@@ -10,7 +10,13 @@ import type { InputFile } from '../plan/input-file.js';
 import type { SourceOf } from './function-sources.js';
 
 const VALUES_SHOWN = 5;
-const RECORDS = { lines: 'lines', jsonLines: 'JSON values', records: 'pairs', xml: 'XML elements' };
+const RECORDS = {
+  lines: 'lines',
+  jsonLines: 'JSON values',
+  records: 'pairs',
+  xml: 'XML elements',
+  files: 'whole files',
+};
 
 interface Input {
   readonly tag: string;

@@ -11,6 +11,7 @@ import { lineNumberAt } from './text/file-stream.js';
 import { textSource } from './text/source.js';
 
 export async function sourceOf(file: InputFile): Promise<Source> {
+  if (file.isWhole) return (await import('./whole-files.js')).wholeFileSource;
   if (file.database) return (await import('./postgres/read/scan.js')).postgresSource;
   return file.parquet ? (await import('./parquet/scan.js')).parquetSource : textSource;
 }
@@ -30,7 +31,7 @@ export interface Reading {
 }
 
 async function placeOf(file: InputFile, { row, offset = 0, record = '' }: RecordSite['at']): Promise<string> {
-  if (file.database) return record;
+  if (file.database || file.isWhole) return record;
   return row ? `${file.name}, row ${row}` : `${file.name}:${await lineNumberAt(file, offset)}`;
 }
 

@@ -21,7 +21,7 @@ export const noRecord: Locate = () => undefined;
 
 export function siteInFile(at: RecordSite['at'], position?: number): RecordSite {
   const { file, offset = 0, row, record = '' } = at;
-  // A database's row has no place, so its entry has its cells.
+  // A database's row or a whole file has no place, so its entry has its description.
   return {
     at,
     position,

@@ -73,7 +73,13 @@ export async function sampleInput<R>(
       };
       const isCertain = async (): Promise<boolean> =>
         hasAllConditions && (guess === undefined || guess === (await recordStartFrom(file, offset, readerOf(file))));
-      const reading = file.database ? firstPages : file.parquet ? firstRows : isHeadOnly ? firstLines : linesAt;
+      const reading = file.database
+        ? firstPages
+        : file.parquet || file.isWhole
+          ? firstRows
+          : isHeadOnly
+            ? firstLines
+            : linesAt;
       // A damaged file is reported by the task that reads it.
       const covered = await reading(file, format, visit, offset, onGuess).catch(() => 0);
       isEven &&= isHeadOnly ? covered === 1 : covered > 0;

@@ -78,6 +78,8 @@ export interface InputFile {
   database?: DatabaseLayout | null;
   /** Set for a file inside a zip. `path` and the fields up to `identity` are then the zip's. */
   member?: ZipMember | null;
+  /** Set for `files()`. The file is one record, and is read only if the job asks. */
+  isWhole?: boolean;
   /** Set for a part of a shared scan. One map task replays what it holds for the job with this `idInScan`. */
   recordedJob?: string;
   /** In a trial run, how many bytes of the content are read, or how many rows of Parquet. Absent or 0 for all. */
@@ -119,9 +121,9 @@ export interface DatabaseLayout {
   fields: number[];
 }
 
-/** Whether records lie at byte offsets, as against being rows of Parquet or of a database. */
-export function isText({ parquet, database }: InputFile): boolean {
-  return !parquet && !database;
+/** Whether records lie at byte offsets, as against being rows of Parquet or of a database, or whole files. */
+export function isText({ parquet, database, isWhole }: InputFile): boolean {
+  return !parquet && !database && !isWhole;
 }
 
 export function isTranscoded({ dialect }: Pick<InputFile, 'dialect'>): boolean {
@@ -135,7 +137,8 @@ export function isRewritten({ dialect }: Pick<InputFile, 'dialect'>): boolean {
 
 /** Whether a file can be read only from its start. An inflate task then cuts it into pieces for the map tasks. */
 export function isSequential(file: InputFile): boolean {
-  const { compressed, member, dialect } = file;
+  const { compressed, member, dialect, isWhole } = file;
+  if (isWhole) return false;
   const isMasked = (dialect?.quoted && !dialect.splitsQuoted) || dialect?.element || dialect?.jsonArray;
   return (
     isTranscoded(file) || isRewritten(file) || Boolean(compressed || member || isMasked || (file.limit && isText(file)))
@@ -146,16 +149,17 @@ export function isSequential(file: InputFile): boolean {
 const COMPRESSION_RATIO = 4;
 
 /** About how many bytes of text a file stands for. */
-export function contentBytesOf({ size, compressed, parquet, member, limit }: InputFile): number {
+export function contentBytesOf({ size, compressed, parquet, member, limit, isWhole }: InputFile): number {
+  if (isWhole) return Math.max(1, member?.size ?? size);
   return parquet?.contentBytes ?? (limit || (member?.size ?? size) * (compressed ? COMPRESSION_RATIO : 1));
 }
 
 /** The ranges into which a file that is not sequential is split. */
 export function rangesOf(
-  { size, parquet, database, recordedJob }: InputFile,
+  { size, parquet, database, recordedJob, isWhole }: InputFile,
   splitBytes: number,
 ): [start: number, end: number][] {
-  if (recordedJob || database?.pages === 0) return [[0, size]];
+  if (recordedJob || isWhole || database?.pages === 0) return [[0, size]];
   const count = parquet
     ? Math.min(parquet.rowGroups, Math.ceil(parquet.contentBytes / splitBytes))
     : Math.min(database?.pages ?? size, Math.ceil(size / splitBytes));

@@ -16,7 +16,7 @@ const MAX_DESCRIPTION_LENGTH = MIB / 2;
 /** Marks the files that join the pack of the file before. The packs depend on the input alone. */
 export function withPacks(inputs: TaggedFile[], splitBytes: number): TaggedFile[] {
   const filled = inputs.filter(({ file }) => !isEmpty(file));
-  if (filled.length <= MAX_UNPACKED_FILES) return inputs;
+  const areMany = filled.length > MAX_UNPACKED_FILES;
   const maxBytes = Math.min(
     splitBytes,
     filled.reduce((total, { file }) => total + contentBytesOf(file), 0) / MIN_PACKS,
@@ -26,11 +26,12 @@ export function withPacks(inputs: TaggedFile[], splitBytes: number): TaggedFile[
     const { tag, file } = input;
     const bytes = contentBytesOf(file);
     const descriptionLength = 2 * (file.name.length + file.header.length + (file.dialect?.allColumns?.length ?? 0));
-    if (!isSmall(file)) pack = undefined;
+    // Whole files are records, which share a task as lines do.
+    if (!file.isWhole && !(areMany && isSmall(file))) pack = undefined;
     else if (
       pack?.tag === tag &&
       ++pack.files <= MAX_FILES_PER_PACK &&
-      pack.bytes + bytes <= maxBytes &&
+      pack.bytes + bytes <= (file.isWhole ? splitBytes : maxBytes) &&
       pack.descriptionLength + descriptionLength <= MAX_DESCRIPTION_LENGTH
     ) {
       pack.bytes += bytes;
@@ -48,8 +49,8 @@ function isSmall(file: InputFile): boolean {
 }
 
 /** An empty file gets no task, so in a pack it runs no hooks. */
-export function isEmpty({ size, member, parquet }: InputFile): boolean {
-  return (member?.size ?? size) === 0 || parquet?.rowGroups === 0;
+export function isEmpty({ size, member, parquet, isWhole }: InputFile): boolean {
+  return !isWhole && ((member?.size ?? size) === 0 || parquet?.rowGroups === 0);
 }
 
 /** The split of the pack that starts at an input. Undefined if none does. */

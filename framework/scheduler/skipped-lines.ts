@@ -22,5 +22,7 @@ export async function* skippedLines(
     }
   }
   const keys = skipped.filter(({ file }) => file === '').sort((a, b) => (a.key < b.key ? -1 : 1));
-  for (const { key, cause } of keys) yield `${JSON.stringify({ job, key, cause })}\n`;
+  const wholeFiles = new Set(inputs.flatMap(({ name, isWhole }) => (isWhole ? name : [])));
+  for (const { key, cause } of keys)
+    yield `${JSON.stringify({ job, [wholeFiles.has(key) ? 'file' : 'key']: key, cause })}\n`;
 }

@@ -2,12 +2,13 @@
 import { execFileSync } from 'node:child_process';
 import ava from 'ava';
 import { stoppingAfter } from '../support/engines.js';
-import { folderWith } from '../support/files.js';
+import { folderWith, recordsOf } from '../support/files.js';
 import { NIGHTLY_FILES, nightlyAt, WANTED_AFTER_NIGHTS } from '../support/nightly.js';
 import { AWKWARD_VALUES, jsonl } from '../support/partitions.js';
 import { sharedPostgres } from '../support/postgres.js';
 import { startFaultProxy, startS3 } from '../support/s3.js';
 import { json, start, troupe } from '../support/troupe.js';
+import { HEX_JOB, HEX_RECORDS, WHOLE_FILES } from '../support/whole-files.js';
 
 const test = process.env.TEST_ENGINES ? ava.serial : ava.skip;
 const servers = stoppingAfter(ava);
@@ -48,6 +49,18 @@ for (const runner of ['hadoop', 'spark']) {
     ]);
     t.deepEqual(await sql(`SELECT sum(key)::int FROM to_${runner}_round`), [{ sum: 12_000 }]);
     t.deepEqual(await db.leftovers(), []);
+  });
+}
+
+for (const runner of ['local', 'spark']) {
+  test(`files() reads S3 (${runner})`, async (t) => {
+    const bucket = await s3.bucketWith(WHOLE_FILES);
+    const folder = folderWith({ 'job.mjs': `import { job } from 'troupe'; ${HEX_JOB}` });
+    await json(['run', 'job.mjs', '--input', `${bucket.url}/docs`, '--output', 'out', '--runner', runner], {
+      cwd: folder,
+      env: s3.env,
+    });
+    t.deepEqual(recordsOf(folder, 'out'), HEX_RECORDS);
   });
 }
 

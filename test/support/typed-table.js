@@ -64,7 +64,7 @@ export function jobRunner(test) {
   test.after.always(() => session.close());
   return (code, input, options) => {
     const cwd = folderWith({
-      'job.mjs': `import { job, lines, setOf, table, where, xml } from 'troupe'; export default job('j')${code};`,
+      'job.mjs': `import { files, job, lines, setOf, table, where, xml } from 'troupe'; export default job('j')${code};`,
     });
     const inputs = typeof input === 'string' || Array.isArray(input) ? { input } : { inputs: input };
     return session.run(join(cwd, 'job.mjs'), { ...inputs, output: join(cwd, 'out'), ...options });

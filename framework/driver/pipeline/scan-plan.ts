@@ -35,6 +35,7 @@ export function readersOf<Job extends PlannedJob>(job: Job): Reader<Job>[] {
     sorts ||
     code.isAsync ||
     code.callsServices ||
+    inputs.some(({ file }) => file.isWhole) ||
     code.readsLines ||
     writesFolder(code)
   )

@@ -47,6 +47,8 @@ export function lineDecoder(format: FormatSpec, header: string, dialect: Dialect
       return new WholeLines(format.replaceInvalid ? decodeText : strictText, 'text', passes);
     case 'jsonLines':
       return new WholeLines(withFolderMembers(plainJson(format.bigIntegers === 'string'), dialect), 'values', passes);
+    case 'files':
+      throw new Error('files() has no lines');
     case 'xml':
       return new WholeLines(elementIn, 'values', passes);
     case 'records': {
