@@ -67,10 +67,11 @@ function summarise({ name, isPeer = false }: Variant, samples: readonly Sample[]
   const runs = samples.map(({ seconds }) => seconds);
   const medianOf = (read: (sample: Sample) => number | undefined): number | undefined =>
     read(samples[0]) === undefined ? undefined : median(samples.map((sample) => read(sample) ?? 0));
-  const { parts, peakBytes } = samples[0];
+  const { parts, peakBytes, lookUps } = samples[0];
   return {
     name,
     isPeer,
+    lookUps,
     runs,
     seconds: median(runs),
     range: [Math.min(...runs), Math.max(...runs)],

@@ -13,6 +13,7 @@ import { Peers } from './peers/peers.js';
 import { htmlReport } from './report/html.js';
 import type { Results } from './report/results.js';
 import { textReport } from './report/text.js';
+import { answersSection } from './sections/answers.js';
 import { embeddingSection } from './sections/embedding.js';
 import { generalSection } from './sections/general.js';
 import { latencySection } from './sections/latency.js';
@@ -52,6 +53,7 @@ interface Flags {
 const SECTIONS: Record<string, (suite: Suite) => Promise<void>> = {
   tpch: tpchSection,
   nightly: nightlySection,
+  answers: answersSection,
   postgres: postgresSection,
   sort: (suite) => generalSection(suite, 'sort'),
   'sort-urls': (suite) => generalSection(suite, 'sort-urls'),

@@ -13,6 +13,8 @@ export interface Sample {
   readonly shuffledBytes?: number;
   readonly spilledBytes?: number;
   readonly outputBytes?: number;
+  /** The saved answers that it used. */
+  readonly lookUps?: number;
   /** The size of the output's largest part over the mean size. */
   readonly partSkew?: number;
   /** The duration in seconds of each named phase of the run. */

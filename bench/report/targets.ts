@@ -1,5 +1,6 @@
 import { MIB } from '../../framework/base/limits.js';
 import type { VariantResult } from '../comparison.js';
+import { SECOND_RUN } from '../sections/answers.js';
 import { AT_256M, PSQL_COPY } from '../sections/postgres.js';
 import { QUERIES } from '../sections/tpch.js';
 import { clusterName } from '../setups.js';
@@ -45,6 +46,12 @@ export function targetRows({ races }: Results): string[][] {
     ["reading PostgreSQL at 256M, times psql's time", ratio('postgres-read', AT_256M, PSQL_COPY), '≤', 2],
     ['writing a new table', ratio('postgres-write', AT_256M, PSQL_COPY), '≤', 2],
     ['appending to a table', ratio('postgres-write', `${AT_256M}, --append`, PSQL_COPY), '≤', 2],
+    [
+      'saved answers looked up at 256M, thousands a second',
+      (entry('answers', SECOND_RUN)?.lookUps ?? 0) / seconds('answers', SECOND_RUN) / 1000,
+      '≥',
+      50,
+    ],
     ["skewed join, times DuckDB's time", toDuckDb('join'), '≤', 1.5],
     ["word count, times DuckDB's time", toDuckDb('word-count'), '≤', 2],
     ["5,000 small files, times one file's time", ratio('small-files', '5,000 files', 'one file'), '≤', 3],
