@@ -29,7 +29,8 @@ test('the tutorial runs from top to bottom and prints what it says, and all Type
     for (const [n, { language, code }] of blocksOf(page).entries())
       if (language === 'ts') writeFileSync(join(folder, /^\/\/ (\S+\.ts)\n/.exec(code)?.[1] ?? `block-${n}.ts`), code);
   }
-  symlinkSync(join(ROOT, 'node_modules/@types'), join(cwd, 'node_modules/@types'));
+  for (const name of ['@types', 'openai'])
+    symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
   t.is(await shell('tsc --noEmit --strict --module nodenext --types node pages/*/*.ts', cwd), '');
 });
 
@@ -68,7 +69,7 @@ test("slow: the README's commands, and the examples of casting, the analyses and
   const env = { TROUPE_HOME: folderWith(), TROUPE_MODEL: folderWith(TINY_MODEL) };
   t.teardown(() => shell('troupe cluster down', cwd, env));
   const pages = ['README.md', 'docs/casting.md', 'docs/recommender.md', 'docs/pagerank.md'];
-  const elsewhere = /^npm |troupe (fetch|serve)|--runner spark/;
+  const elsewhere = /^npm |troupe (fetch|serve)|--runner spark|OPENAI/;
   for (const command of pages.flatMap(shellOf).filter((line) => !elsewhere.test(line)))
     t.not(await shell(command.replace('/tmp/', ''), cwd, env), '');
 

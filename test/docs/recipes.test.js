@@ -10,8 +10,8 @@ import { HAS_POSTGRES, sharedPostgres } from '../support/postgres.js';
 
 // The page has a block that makes the inputs, then three for each recipe: its job, its command and its output.
 // examples.test.js compiles the jobs, with the rest of the manual.
-// The page on operators starts with one more.
-const all = [...blocksOf('docs/recipes.md'), ...blocksOf('docs/operators.md').slice(0, 3)];
+// The page on operators starts with one more. The last five blocks are for service-recipes.test.js.
+const all = [...blocksOf('docs/recipes.md').slice(0, -5), ...blocksOf('docs/operators.md').slice(0, 3)];
 const [inputs, ...blocks] = all.map(({ code }) => code);
 const cwd = folderWith();
 test.before(() => shell(inputs, cwd));
