@@ -98,6 +98,7 @@ class Commit {
     if (await hasTable(client, tables, name)) {
       if (name === '' && !this.job.plan.overwrite) throw existsAlready(tables);
       await extras?.makeRoom(table, rows !== undefined);
+      if (rows) await extras?.deleteRepeats(table, rows);
       return applyRows(client, table, rows, this.changeOf(name));
     }
     const staging = rows?.staging ?? { schema: ledger.schema, table: `${ledger.table}_empty` };

@@ -54,6 +54,15 @@ export class ExtraTables {
     await this.list(table, addsRows ? [...staying, run] : staying);
   }
 
+  /** An upsert of other keys leaves the earlier runs' rows, but for those that it writes again. */
+  async deleteRepeats(table: TableName, { staging, columns }: StagedRows): Promise<void> {
+    if (this.mode !== 'upsert') return;
+    const row = `ROW(${columnList(columns)})::text`;
+    await this.client.query(
+      `DELETE FROM ${qualified(table)} WHERE ${row} IN (SELECT ${row} FROM ${qualified(staging)})`,
+    );
+  }
+
   /** If the comment is not ours, no row is deleted. */
   private async runsOf(table: TableName): Promise<Run[]> {
     const { rows } = await this.client.query(
