@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { systemCodeOf } from '../framework/base/errors.js';
-import { setProcessOwner } from '../framework/functions/event-loop.js';
+import { afterLanding, isAwaitedLater, setProcessOwner } from '../framework/functions/event-loop.js';
 import { newProgram, report, runCommand } from './program.js';
 
 const program = newProgram();
@@ -16,6 +16,8 @@ console.log = console.info = console.debug = console.error;
 // Exit quietly if the reader closes the pipe, as in `troupe cast … | head`.
 process.stdout.on('error', (error) => process.exit(systemCodeOf(error) === 'EPIPE' ? 0 : report(program, error)));
 process.stderr.on('error', () => {});
-process.on('uncaughtException', (error) => exit(report(program, error)));
+process.on('uncaughtException', (error, origin) => {
+  if (!isAwaitedLater(error, origin)) afterLanding(() => exit(report(program, error)));
+});
 
 void runCommand(program, process.argv.slice(2)).then(exit);

@@ -53,6 +53,8 @@ export interface ServiceCaller {
 
 export interface ServiceRegistry {
   readonly defined: ServiceSpec[];
+  /** Set once the bundle has loaded. A later service could take another's name, and so its answers. */
+  isClosed?: boolean;
   /** Set by the runtime while a task runs. */
   caller?: ServiceCaller;
 }
@@ -79,6 +81,7 @@ export function service<Argument, Answer>(
   options: ServiceOptions<NoInfer<Argument>> = {},
 ): Service<Argument, Saved<Answer>> {
   const spec = specOf(name, request as Request<unknown, unknown>, options as ServiceOptions<unknown>);
+  if (services.isClosed) throw calledOutsideTask(name);
   services.defined.push(spec);
   return (argument) =>
     (services.caller?.call(spec, argument) ?? Promise.reject(calledOutsideTask(name))) as Promise<Saved<Answer>>;

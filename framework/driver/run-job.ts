@@ -124,13 +124,17 @@ export async function runJob(
   for (const warning of status.warnings ?? []) observer.onPrint(warning);
   if (status.failure) throw errorFor(subject, status.failure);
   for (const warning of counterWarnings(status.name, status.counters)) observer.onPrint(warning);
+  if (status.services?.failedArguments && plan.answers?.cache === '')
+    observer.onPrint(
+      `Some calls of "${status.name}" failed. Without --cache, a later run pays again for the others too.`,
+    );
   if (!plan.code.reformats)
     for (const warning of findingWarnings(program.jobs[plan.code.jobIndex], status.findings)) observer.onPrint(warning);
   return { ...summaryOf(status), ...(joins.length > 0 && { join: joins[0], joins }) };
 }
 
 export function summaryOf({ name, counters, attempts, steps, services }: JobStatus): JobSummary {
-  const { leftMs: _, ...figures } = services ?? {};
+  const { leftMs: _left, pausedMs: _paused, ...figures } = services ?? {};
   return {
     name,
     counters,

@@ -48,3 +48,28 @@ export function emptiesWithin(timeoutMs: number): Promise<boolean> {
 export function stuckHook(): Error {
   return new Error('a hook is waiting for a promise that can never settle');
 }
+
+const awaitedErrors = new WeakSet<object>();
+let landRequests: (() => Promise<void>) | undefined;
+
+/** For a service's error. A mapper that made several calls may await another first, through a function of its own. */
+export function markAsAwaited(error: Error): void {
+  awaitedErrors.add(error);
+  if (owner !== 'host' && process.listenerCount('rejectionHandled') === 0) process.on('rejectionHandled', () => {});
+}
+
+/** Whether an uncaught error is a rejection that need not end the process. */
+export function isAwaitedLater(error: Error, origin: NodeJS.UncaughtExceptionOrigin): boolean {
+  return origin === 'unhandledRejection' && awaitedErrors.has(error);
+}
+
+/** Sets what a process that must exit waits for, so that no answer that is paid for is lost. */
+export function setLanding(land: typeof landRequests): void {
+  landRequests = land;
+}
+
+/** Calls `exit`, at once unless requests may be in flight. */
+export function afterLanding(exit: () => void): void {
+  if (landRequests) void landRequests().then(exit);
+  else exit();
+}

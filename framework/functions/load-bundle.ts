@@ -59,5 +59,6 @@ export async function loadBundle(path: string): Promise<BundleExports> {
   await runTopLevel(require, exports, packages).catch((error) => {
     throw packages.explain(error);
   });
+  Object.assign((exports as BundleExports).services ?? {}, { isClosed: true });
   return exports as BundleExports;
 }

@@ -1,4 +1,4 @@
-import type { ServiceFigures } from './status.js';
+import type { ServiceFigures, ServiceStatus } from './status.js';
 
 function counted(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString('en')} ${count === 1 ? one : many}`;
@@ -11,13 +11,16 @@ function durationText(ms: number): string {
 }
 
 /** Empty for a job that has called no service. */
-export function servicesText(figures: (ServiceFigures & { leftMs?: number }) | null | undefined): string {
+export function servicesText(figures: (ServiceFigures & Partial<ServiceStatus>) | null | undefined): string {
   if (!figures || figures.requests + figures.savedAnswersUsed === 0) return '';
-  const { requests, retries, savedAnswersUsed, leftMs } = figures;
+  const { requests, retries, savedAnswersUsed, failedArguments, leftMs, pausedMs = 0 } = figures;
   const counts = [
     counted(requests, 'request'),
     `${counted(savedAnswersUsed, 'saved answer')} used`,
     counted(retries, 'retry', 'retries'),
   ];
+  if (failedArguments > 0) counts.push(counted(failedArguments, 'failed argument'));
+  if (pausedMs > 1000)
+    return `${counts.join(', ')}; the service has asked for a pause, of ${durationText(pausedMs)} more`;
   return counts.join(', ') + (leftMs ? `; about ${durationText(leftMs)} left` : '');
 }

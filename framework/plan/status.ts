@@ -54,11 +54,15 @@ export interface ServiceFigures {
   answers: number;
   /** Answers that a task got without a request of its own. */
   savedAnswersUsed: number;
+  /** Arguments that got an error in place of an answer. */
+  failedArguments: number;
 }
 
 export interface ServiceStatus extends ServiceFigures {
   /** An estimate for the current stage. 0 if there is none. */
   leftMs: number;
+  /** What remains of a pause that a service has asked for. */
+  pausedMs: number;
 }
 
 export interface JobStatus {

@@ -1,5 +1,6 @@
 import type { ServiceCaller } from '../api/service.js';
 import { TroupeError } from '../base/errors.js';
+import { processOwner, setLanding } from '../functions/event-loop.js';
 import { failureFrom } from '../functions/failure.js';
 import type { TaskHost } from '../functions/host.js';
 import { ServiceClient } from '../functions/services/client.js';
@@ -15,8 +16,10 @@ export async function withServices(
   const client = new ServiceClient(host.services?.() as ServiceLink, assignment.code.taskTimeoutMs);
   const abandon = (): void => client.abandon(new TroupeError('cancelled', 'the attempt was aborted'));
   host.signal?.addEventListener('abort', abandon);
+  if (processOwner() !== 'host') setLanding(() => client.close());
   const outcome = await run(client)
     .finally(() => client.close())
     .finally(() => host.signal?.removeEventListener('abort', abandon));
+  if (processOwner() !== 'host') setLanding(undefined);
   return client.fatal ? { ok: false, failure: failureFrom(client.fatal, undefined) } : outcome;
 }

@@ -5,7 +5,7 @@ import { readSync, writeSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { systemCodeOf } from '../base/errors.js';
 import { startSampling, stopSampling } from '../functions/activity.js';
-import { onEmptyLoop, setProcessOwner, stuckHook } from '../functions/event-loop.js';
+import { afterLanding, isAwaitedLater, onEmptyLoop, setProcessOwner, stuckHook } from '../functions/event-loop.js';
 import { failureFrom } from '../functions/failure.js';
 import type { TaskHost } from '../functions/host.js';
 import { mayHoldOutsideModules } from '../functions/load-bundle.js';
@@ -102,13 +102,25 @@ const host: TaskHost = {
 
 let current: LocalTask | undefined;
 
-function failAndExit(error: unknown): void {
+/** The first error that nothing caught. */
+let fatal: { error: unknown } | undefined;
+
+function exitWithFailure(): never {
   if (current)
-    send({ type: 'done', outcome: { ok: false, failure: failureFrom(error, current.bundlePath) }, reuse: 'none' });
+    send({
+      type: 'done',
+      outcome: { ok: false, failure: failureFrom(fatal?.error, current.bundlePath) },
+      reuse: 'none',
+    });
   process.exit(1);
 }
 
-process.on('uncaughtException', failAndExit);
+function failAndExit(error: unknown): void {
+  fatal ??= { error };
+  afterLanding(exitWithFailure);
+}
+
+process.on('uncaughtException', (error, origin) => isAwaitedLater(error, origin) || failAndExit(error));
 onEmptyLoop(() => failAndExit(stuckHook()));
 setProcessOwner('tasks');
 startWatchdog();
@@ -124,6 +136,7 @@ async function serve(): Promise<never> {
     const outcome = await executeTask(current, host);
     // Lets a rejection that the job left unhandled surface now, and not in the next task.
     await setImmediate();
+    if (fatal) exitWithFailure();
     const reuse = globalState() === clean ? 'any job' : 'this job';
     send({ type: 'done', outcome, reuse, activityMs: stopSampling() });
   }

@@ -151,6 +151,83 @@ test.serial('a batch keeps within the weight of a minute', async (t) => {
   await t.throwsAsync(runIn(heavy, jobCalling(service, options)), { message: /its weight is 1000000001/ });
 });
 
+test.serial('a service that answers nothing fails the job, though each call is caught', async (t) => {
+  const service = await startService(t, () => ({ status: 404, body: 'no such model' }));
+  const steps = '.jsonLines().map(async (n, emit) => emit(n, await ask(n).catch(() => null)), { concurrency: 9 })';
+  await t.throwsAsync(runIn(folderWith({ in: numbers(99) }), jobCalling(service, {}, steps)), {
+    message: /failed for 10 arguments, and answered none/,
+  });
+});
+
+test.serial('a retry gets the argument as it was, and a service is not made in a mapper', async (t) => {
+  const cwd = folderWith({ in: '[1]\n' });
+  const code = (call) => `import { job, service } from 'troupe';
+    let tries = 0;
+    const grow = service('grow', ([list]) => { list.push(0); if (++tries < 2) throw { status: 500, retryAfter: '0' }; return [list]; });
+    export default job('j').jsonLines().map(async (list, emit) => emit(1, await ${call}(list)));`;
+  await t.throwsAsync(runIn(cwd, code("service('own', (lists) => lists)")), {
+    message: /must be defined at the top level/,
+  });
+  await runIn(cwd, code('grow'));
+  t.deepEqual(recordsOf(cwd, 'out'), [[1, [1, 0]]]);
+});
+
+test.serial("a pipeline's next job waits for the rate of the one before", async (t) => {
+  const service = await startService(t);
+  const cwd = folderWith({ in: '1\n' });
+  const steps = '.params({ n: 0 }).lines().map(async (_, emit, task) => emit(1, await ask(task.params.n)))';
+  const code = `${jobCalling(service, { perMinute: 1 }, steps).replace('export default', 'const one =')}
+    export default pipeline('p', async (flow) => { for (const n of [1, 2]) await flow.run(one, { input: flow.input(), params: { n } }); });`;
+  const cancel = new AbortController();
+  const reports = new Map();
+  const onProgress = ({ id }) =>
+    reports.set(id, (reports.get(id) ?? 0) + 1).size === 2 && reports.get(id) > 8 && cancel.abort();
+  await t.throwsAsync(runIn(cwd, code, { onProgress, signal: cancel.signal }), { code: 'cancelled' });
+  t.deepEqual(service.asked(), [1]);
+});
+
+test.serial('slow: a rejection that is awaited late skips its record, and a stray one loses no answer', async (t) => {
+  const service = await startService(t, async ({ args: [n] }) => {
+    if (n === -2) return { status: 400, body: 'bad' };
+    if (n >= 0) await until(() => service.requests.some(({ args, endedAt }) => args[0] === -2 && endedAt));
+  });
+  const steps = (use) => `.jsonLines().map(async (n, emit) => {
+    const [first, second] = [ask(n), (async () => await ask(-1 - n))()];
+    ${use};
+  }, { concurrency: 3 })`;
+  const cwd = folderWith({ in: numbers(3) });
+  const stray = steps("await second.catch(() => void Promise.reject(new Error('stray'))); await first");
+  await t.throwsAsync(runIn(cwd, jobCalling(service, {}, stray), { runner: 'local' }), { message: /stray/ });
+  await runIn(cwd, jobCalling(service, {}, steps('emit(n, [await first, await second])')), {
+    runner: 'local',
+    skipBadRecords: 1,
+  });
+  t.deepEqual(
+    recordsOf(cwd, 'out').map(([n]) => n),
+    [0, 2],
+  );
+  t.deepEqual(sorted(service.asked()), [-3, -2, -2, -1, 0, 1, 2]);
+});
+
+test.serial('a damaged journal of answers is named once', async (t) => {
+  const service = await startService(t);
+  const [cwd, cache] = [folderWith({ in: numbers(50) }), folderWith()];
+  const again = () => runIn(cwd, jobCalling(service, { batch: 10 }), { cache, overwrite: true });
+  await again();
+  const log = join(
+    cache,
+    'answers',
+    readdirSync(join(cache, 'answers')).find((name) => name.endsWith('.log')),
+  );
+  writeFileSync(
+    log,
+    readFileSync(log).map((byte, at) => (at === 600 ? byte ^ 1 : byte)),
+  );
+  await t.throwsAsync(again(), { message: /damaged, and the newest are lost/ });
+  await again();
+  t.deepEqual(recordsOf(cwd, 'out'), answered(50));
+});
+
 test.serial('a failed fetch shows its cause', async (t) => {
   const cwd = folderWith({ in: '1\n' });
   const code = `import { job } from 'troupe';

@@ -7,6 +7,7 @@ import { messageOf, TroupeError } from '../../base/errors.js';
 import { markProgress } from '../../base/progress-counter.js';
 import { parseJson } from '../../data/codec/json.js';
 import { deepCopy } from '../../data/copy.js';
+import { markAsAwaited } from '../event-loop.js';
 import {
   type Addressed,
   type FromBroker,
@@ -44,6 +45,7 @@ export class ServiceClient implements ServiceCaller, RequestHost {
   private readonly requesters = new Map<ServiceSpec, Requester>();
   private readonly unasked: string[] = [];
   private readonly queued = new Map<number, (successes: number) => void>();
+  private readonly answered = new Set<ServiceSpec | undefined>();
   private readonly sleeps = new Set<NodeJS.Timeout>();
   /** Runs while an answer is awaited. A request has its own time limit, and a wait for a permit has none. */
   private alive: NodeJS.Timeout | undefined;
@@ -51,6 +53,7 @@ export class ServiceClient implements ServiceCaller, RequestHost {
   /** The requests that have a permit, and whose answers are not saved yet. */
   private inFlight = 0;
   private onLanded = (): void => {};
+  private landed: Promise<void> | undefined;
   private isOpen = false;
   private isClosed = false;
 
@@ -90,10 +93,12 @@ export class ServiceClient implements ServiceCaller, RequestHost {
   async close(): Promise<void> {
     this.halt();
     this.alive ??= setInterval(markProgress, ALIVE_MS);
-    if (this.inFlight > 0)
-      await new Promise<void>((resolve) => {
+    if (this.inFlight > 0) {
+      this.landed ??= new Promise<void>((resolve) => {
         this.onLanded = resolve;
       });
+      await this.landed;
+    }
     clearInterval(this.alive);
   }
 
@@ -120,6 +125,10 @@ export class ServiceClient implements ServiceCaller, RequestHost {
       const limits = { concurrency, perMinute, weightPerMinute };
       this.send({ type: 'queue', service: name, ticket, limits, weight, isRetry });
     });
+  }
+
+  hasAnswerFrom(spec: ServiceSpec): boolean {
+    return this.answered.has(spec);
   }
 
   sleep(ms: number): Promise<void> {
@@ -175,9 +184,11 @@ export class ServiceClient implements ServiceCaller, RequestHost {
     if (message.client !== this.id) return;
     switch (message.type) {
       case 'answers':
-        // Each caller gets a value of its own.
-        for (const [key, json] of message.answers)
+        for (const [key, json] of message.answers) {
+          this.answered.add(this.awaited.get(key)?.spec);
+          // Each caller gets a value of its own.
           for (const call of this.takeCalls(key)) call.resolve(parseJson(json));
+        }
         break;
       case 'claims':
         for (const key of this.isClosed ? [] : message.keys) this.requestAnswer(key);
@@ -229,6 +240,7 @@ export class ServiceClient implements ServiceCaller, RequestHost {
     for (const { promise, reject } of this.takeCalls(key)) {
       // A mapper that made several calls may have left at the first that failed.
       promise?.catch(() => {});
+      markAsAwaited(error);
       reject(error);
     }
   }

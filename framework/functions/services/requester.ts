@@ -3,6 +3,7 @@
 import type { ServiceSpec } from '../../api/service.js';
 import { describe } from '../../base/describe.js';
 import { messageOf } from '../../base/errors.js';
+import { deepCopy } from '../../data/copy.js';
 import type { Rejection, RequestOutcome, SavedAnswer } from './messages.js';
 import { answerJsonOf } from './values.js';
 import { type Verdict, verdictOn } from './verdicts.js';
@@ -12,6 +13,8 @@ const [QUIET_MS, LINGER_MS] = [20, 200];
 const [FIRST_BACKOFF_MS, MAX_BACKOFF_MS] = [500, 30_000];
 /** An argument that is left alone by splitting may have failed by chance. */
 const LAST_RETRIES = 2;
+/** When this many arguments have failed alone and none has an answer, the fault is not theirs. */
+const MAX_FIRST_FAILURES = 10;
 
 export interface Question {
   readonly key: string;
@@ -28,6 +31,8 @@ export interface Permit {
 /** Once the task has ended or failed, its promises never settle. */
 export interface RequestHost {
   readonly timeoutMs: number;
+  /** Whether the task has had an answer of the service. */
+  hasAnswerFrom(spec: ServiceSpec): boolean;
   permit(spec: ServiceSpec, weight: number, isRetry: boolean): Promise<Permit>;
   sleep(ms: number): Promise<void>;
   reject(questions: readonly Question[], rejection: Rejection): void;
@@ -43,6 +48,7 @@ export class Requester {
   private forming: Question[] = [];
   private formingWeight = 0;
   private startedAt = 0;
+  private failedAlone = 0;
   private timer: NodeJS.Timeout | undefined;
   /** A batch that has room, and still waits for its permit. */
   private queued: Question[] | undefined;
@@ -121,7 +127,8 @@ export class Requester {
       }, timeoutMs);
     });
     try {
-      const args = questions.map(({ argument }) => argument);
+      // The function may change its arguments, which a retry must not see.
+      const args = questions.map(({ argument }) => deepCopy(argument, []));
       return await Promise.race([request(args, { signal: abort.signal }), limit]);
     } finally {
       clearTimeout(timer);
@@ -134,7 +141,7 @@ export class Requester {
       permit.end({ hasSucceeded: false });
       const given = Array.isArray(answers) ? `a list of ${answers.length}` : describe(answers);
       host.stop(
-        `the service "${spec.name}" must return a list of ${questions.length}, with an answer for each argument, but it returned ${given}`,
+        `the service "${spec.name}" must return a list of ${questions.length}, with an answer for each argument, but it returned ${given}. To have such a batch retried and split, throw an error`,
       );
       return;
     }
@@ -155,6 +162,10 @@ export class Requester {
     const { host, spec } = this;
     const failed = `the service "${spec.name}" failed${tries > 1 ? ` ${tries} times` : ''}: ${message}`;
     if (kind !== 'invalid' && kind !== 'unknown') host.stop(failed);
+    else if (questions.length === 1 && ++this.failedAlone >= MAX_FIRST_FAILURES && !host.hasAnswerFrom(spec))
+      host.stop(
+        `the service "${spec.name}" has failed for ${this.failedAlone} arguments, and answered none: ${message}`,
+      );
     else if (questions.length === 1)
       host.reject(questions, {
         message: failed,

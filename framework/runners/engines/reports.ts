@@ -22,7 +22,7 @@ export function countersOf(reports: readonly BatchReport[], step: number): Count
 }
 
 function withFiguresOf(own: ServiceFigures, total: JobStatus['services']): ServiceStatus {
-  const sum = { ...own, leftMs: 0 };
+  const sum = { ...own, leftMs: 0, pausedMs: 0 };
   for (const name of Object.keys(own) as (keyof ServiceFigures)[]) sum[name] += total?.[name] ?? 0;
   return sum;
 }

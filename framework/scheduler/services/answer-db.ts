@@ -1,6 +1,7 @@
 // Saved answers in LevelDB. See docs/formats.md.
 
-import { mkdir, readdir } from 'node:fs/promises';
+import { mkdir, readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Level } from 'level';
 import { messageWithCauses } from '../../base/causes.js';
@@ -50,6 +51,12 @@ export class AnswerDb implements AnswerStore {
     const db = await openLevel(folder);
     const answers = new AnswerDb(db, folder);
     try {
+      // LevelDB drops what is damaged in its journal, and says so only here.
+      if (/dropping \d+ bytes; Corruption/.test(await readFile(join(folder, 'LOG'), 'latin1').catch(() => '')))
+        throw new TroupeError(
+          'data',
+          `${folder}: the saved answers are damaged, and the newest are lost; run the command again to ask for those`,
+        );
       const [format] = await answers.get([FORMAT_KEY]);
       if (format === undefined && (await db.keys({ limit: 1 }).all()).length > 0)
         throw damaged(folder, 'they have no version');

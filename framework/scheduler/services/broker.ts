@@ -33,9 +33,12 @@ class Deliveries<Item> extends Map<Asker, Item[]> {
 
 export class Broker {
   private readonly open = new Map<string, OpenKey>();
-  private readonly limiters = new Map<string, Limiter>();
 
-  constructor(private readonly store: AnswerStore) {}
+  /** `limiters` are by the service's name. */
+  constructor(
+    private readonly store: AnswerStore,
+    readonly limiters = new Map<string, Limiter>(),
+  ) {}
 
   limiterOf(service: string): Limiter {
     const limiter = this.limiters.get(service) ?? new Limiter();

@@ -25,7 +25,9 @@ export class CoordinatedServices {
   }
 
   withFigures(status: JobStatus, isRunning: boolean): JobStatus {
-    return { ...status, services: { ...this.sessions.figures, leftMs: isRunning ? this.timeLeft.ms : 0 } };
+    const { figures, pausedUntil } = this.sessions;
+    const [leftMs, pausedMs] = isRunning ? [this.timeLeft.ms, Math.max(0, pausedUntil - performance.now())] : [0, 0];
+    return { ...status, services: { ...figures, leftMs, pausedMs } };
   }
 
   started(attempt: string, reply: (line: string) => void): void {

@@ -8,7 +8,8 @@ import { type ServiceParts, Session, type SessionJob } from './session.js';
 const MAX_REJECTIONS = 20_000;
 
 export class JobServices implements SessionJob {
-  readonly figures: ServiceFigures = { requests: 0, retries: 0, answers: 0, savedAnswersUsed: 0 };
+  readonly figures: ServiceFigures = { requests: 0, retries: 0, answers: 0, savedAnswersUsed: 0, failedArguments: 0 };
+  pausedUntil = 0;
   /** So that a task's retry does not pay for the same errors. */
   readonly rejections = new Map<string, Rejection>();
   private readonly sessions = new Map<string, Session>();
@@ -55,6 +56,7 @@ export class JobServices implements SessionJob {
   }
 
   remember(keys: readonly string[], rejection: Rejection): void {
+    this.figures.failedArguments += keys.length;
     for (const key of keys) this.rejections.set(key, rejection);
     while (this.rejections.size > MAX_REJECTIONS) this.rejections.delete(this.rejections.keys().next().value as string);
   }

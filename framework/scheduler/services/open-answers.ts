@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { AnswerPlan } from '../../plan/plan.js';
 import { AnswerDb } from './answer-db.js';
 import { Broker } from './broker.js';
+import { WINDOW_MS } from './pace.js';
 import type { Budget, ServiceParts } from './session.js';
 
 interface SharedStore {
@@ -21,6 +22,8 @@ export interface OpenAnswers extends ServiceParts {
 }
 
 const stores = new Map<string, SharedStore>();
+/** Those of a closed store, for as long as its last requests count. The next job of a pipeline takes them over. */
+const idleLimiters = new Map<string, { limiters: Broker['limiters']; timer: NodeJS.Timeout }>();
 /** Opening and closing take turns. */
 let turn: Promise<unknown> = Promise.resolve();
 
@@ -47,7 +50,7 @@ export function openAnswers({ runFolder, runId, cache, maxCalls, endsRun }: Answ
       const isOver = hasSucceeded && endsRun;
       await (isOver ? count.forget() : count.saved).catch(() => {});
       const isLast = --store.users === 0;
-      if (isLast && stores.delete(folder)) await db.close();
+      if (isLast) await closeStore(folder, store);
       if (isOver && (isLast || cache)) await rm(runFolder, { recursive: true, force: true });
     };
     await count.loaded.catch((error) => close(false).then(() => Promise.reject(error)));
@@ -61,10 +64,19 @@ export function openAnswers({ runFolder, runId, cache, maxCalls, endsRun }: Answ
 
 async function openStore(folder: string): Promise<SharedStore> {
   const db = await AnswerDb.open(join(folder, 'answers'));
-  return { db, broker: new Broker(db), counts: new Map(), users: 0 };
+  const idle = idleLimiters.get(folder);
+  clearTimeout(idle?.timer);
+  idleLimiters.delete(folder);
+  return { db, broker: new Broker(db, idle?.limiters), counts: new Map(), users: 0 };
 }
 
-export function budgetMessage(maxCalls: number): string {
+function closeStore(folder: string, { db, broker: { limiters } }: SharedStore): Promise<void> {
+  stores.delete(folder);
+  idleLimiters.set(folder, { limiters, timer: setTimeout(() => idleLimiters.delete(folder), WINDOW_MS).unref() });
+  return db.close();
+}
+
+function budgetMessage(maxCalls: number): string {
   return `it has made the ${maxCalls} requests that --max-calls allows. Their answers are saved, and the same command with a higher --max-calls goes on`;
 }
 

@@ -1,5 +1,5 @@
 /** A minute and a little, as a request reaches its service some time after its permit. */
-const WINDOW_MS = 61_000;
+export const WINDOW_MS = 61_000;
 /** A timer that fires this late costs no turn. */
 const CATCH_UP_MS = 10;
 

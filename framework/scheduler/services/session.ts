@@ -24,6 +24,7 @@ export interface ServiceParts {
 
 export interface SessionJob {
   readonly figures: ServiceFigures;
+  pausedUntil: number;
   readonly rejections: ReadonlyMap<string, Rejection>;
   remember(keys: readonly string[], rejection: Rejection): void;
   stop(message: string): Promise<void>;
@@ -114,7 +115,8 @@ export class Session implements Asker {
         job.remember(message.keys, message.rejection);
         return broker.reject(message.keys, message.rejection);
       case 'end': {
-        const { ticket } = message;
+        const { ticket, pauseMs = 0 } = message;
+        job.pausedUntil = Math.max(job.pausedUntil, performance.now() + pauseMs);
         await this.saves;
         const limiter = this.permits.get(ticket);
         this.permits.delete(ticket);
