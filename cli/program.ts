@@ -21,6 +21,7 @@ const COMMANDS = [
   'check',
   'preprocess',
   'build',
+  'breakdown',
   'cast',
   'relate',
   'evaluate',
