@@ -7,6 +7,7 @@ import {
   parseQuery,
   parseRole,
   type Query,
+  type Role,
   SCORINGS,
 } from '../../films/casting/query.js';
 import { TroupeError } from '../../framework/base/errors.js';
@@ -25,6 +26,9 @@ const SHARED = [
   'spoken',
   'language',
   'region',
+  'basedIn',
+  'actsIn',
+  'partial',
 ] as const;
 
 export interface QueryFlags extends Partial<Pick<Query, (typeof SHARED)[number] | 'plot' | 'genres' | 'like'>> {
@@ -50,6 +54,9 @@ export function addQueryOptions(command: Command): Command {
     .addOption(new Option('--favour <whom>', 'lean towards one kind of actor').choices(FAVOURS))
     .option('--language <name>', 'only actors with a film in this language, such as French or fr')
     .option('--region <name>', 'only actors with a film from this country, such as India or IN')
+    .option('--based-in <country>', 'only actors with a third or more of their films from this country')
+    .option('--acts-in <language>', 'only actors with a third or more of their films in this language')
+    .option('--partial', 'leave open a role that no one fits, and cast the others')
     .option('--year <year>', 'the year in which the film is made (default: this one)', integer(1800, 3000))
     .option('--steps <n>', 'the most edges between two related actors (default: 2)', integer(1, MAX_CAST_STEPS))
     .option('--top <n>', 'how many casts, and candidates for each role (default: 10)', integer(1, MAX_TOP))
@@ -72,7 +79,7 @@ export function defaultsOf(flags: QueryFlags): object {
 }
 
 /** Parses values such as `2=text` into a map keyed by zero-based role index. With one role, the number is optional. */
-function byRole(flag: string, given: readonly string[] = [], roles: number): Map<number, string> {
+export function byRole(flag: string, given: readonly string[] = [], roles: number): Map<number, string> {
   const values = new Map<number, string>();
   for (const text of given) {
     const [, number = roles === 1 ? '1' : '0', value = text] = /^\s*(\d+)\s*=(.*)$/s.exec(text) ?? [];
@@ -87,25 +94,30 @@ function byRole(flag: string, given: readonly string[] = [], roles: number): Map
   return values;
 }
 
-export function queryOf(flags: QueryFlags): Query {
-  const { plot, genres, like, role } = flags;
-  if (!(genres || like) || !role)
-    throw new TroupeError('usage', 'cast needs --genres or --like, and at least one --role; or --queries');
+/** The query of the flags, for roles that come from elsewhere. */
+export function queryFor(roles: readonly Role[], flags: QueryFlags): Query {
+  const { plot, genres, like } = flags;
   const [actors, descriptions, billings] = [
-    byRole('--pin', flags.pin, role.length),
-    byRole('--describe', flags.describe, role.length),
-    byRole('--billing', flags.billing, role.length),
+    byRole('--pin', flags.pin, roles.length),
+    byRole('--describe', flags.describe, roles.length),
+    byRole('--billing', flags.billing, roles.length),
   ];
   return parseQuery({
     ...defaultsOf(flags),
     plot,
     like,
     genres: genres?.flatMap((list) => list.split(',')).filter((genre) => genre.trim() !== ''),
-    roles: role.map((text, n) => ({
-      ...parseRole(text),
+    roles: roles.map((role, n) => ({
+      ...role,
       actor: actors.get(n),
-      description: descriptions.get(n),
-      billing: billings.get(n)?.trim().toLowerCase(),
+      description: descriptions.get(n) ?? role.description,
+      billing: billings.get(n)?.trim().toLowerCase() ?? role.billing,
     })),
   });
+}
+
+export function queryOf(flags: QueryFlags): Query {
+  if (!(flags.genres || flags.like) || !flags.role)
+    throw new TroupeError('usage', 'cast needs --genres or --like, and at least one --role; or --script, or --queries');
+  return queryFor(flags.role.map(parseRole), flags);
 }

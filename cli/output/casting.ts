@@ -1,4 +1,11 @@
-import { type Candidate, type Cast, type Query, type QueryResult, roleText } from '../../films/casting/query.js';
+import {
+  type Candidate,
+  type Cast,
+  type Query,
+  type QueryResult,
+  type Role,
+  roleText,
+} from '../../films/casting/query.js';
 import { ageText, charactersText, filmList, guessText, nearFilmsOf, recordText } from '../../films/casting/wording.js';
 import type { IndexMeta } from '../../films/index/casting-index.js';
 import { winsOverClassic } from '../../films/index/learned-model.js';
@@ -34,6 +41,10 @@ function ratingText({ predictedRating, ratingRange }: Cast): string {
   return figure(predictedRating, 1) + (ratingRange ? ` (${ratingRange.map((end) => figure(end, 1)).join('–')})` : '');
 }
 
+function roleHeading(role: Role): string {
+  return role.name ?? roleText(role);
+}
+
 function formatCasts({ roles }: Query, { casts }: QueryResult): string {
   const figures = casts.map((cast, n) => [
     String(n + 1),
@@ -48,11 +59,11 @@ function formatCasts({ roles }: Query, { casts }: QueryResult): string {
     ),
   );
   if (roles.length <= MAX_ROLE_COLUMNS) {
-    const rows = figures.map(([place, ...rest], n) => [place, ...casts[n].names, ...rest]);
-    return formatTable([headers[0], ...roles.map(roleText), ...headers.slice(1)], rows, links);
+    const rows = figures.map(([place, ...rest], n) => [place, ...casts[n].names.map((name) => name ?? '-'), ...rest]);
+    return formatTable([headers[0], ...roles.map(roleHeading), ...headers.slice(1)], rows, links);
   }
   const rows = casts.flatMap(({ names }, n) =>
-    names.map((name, role) => [...(role === 0 ? figures[n] : ['', '', '', '']), roleText(roles[role]), name]),
+    names.map((name, role) => [...(role === 0 ? figures[n] : ['', '', '', '']), roleHeading(roles[role]), name ?? '-']),
   );
   return formatTable(
     [...headers, 'role', 'actor'],
@@ -84,14 +95,18 @@ export function formatResult(query: Query, result: QueryResult): string {
       rows,
       candidates.map(reasonLines),
     );
-    const { actor, description, billing } = query.roles[role];
-    return `Role ${role + 1}: ${[roleText(query.roles[role]), billing, description, actor && 'pinned'].filter(Boolean).join(', ')}\n${table}`;
+    const { name, voice, actor, description, billing } = query.roles[role];
+    return `Role ${role + 1}: ${[name, roleText(query.roles[role]), voice && 'voice', billing, description, actor && 'pinned'].filter(Boolean).join(', ')}\n${candidates.length > 0 ? table : 'No one fits.'}`;
   });
   const { madeIn, spoken } = result;
   const origin = [madeIn && `Made in: ${guessText(madeIn)}`, spoken && `Spoken: ${guessText(spoken)}`]
     .filter(Boolean)
     .join('\n');
-  return [origin, `Casts, by ${result.scoring} scoring\n${formatCasts(query, result)}`, ...roles]
+  return [
+    origin,
+    result.casts.length > 0 && `Casts, by ${result.scoring} scoring\n${formatCasts(query, result)}`,
+    ...roles,
+  ]
     .filter(Boolean)
     .join('\n\n');
 }

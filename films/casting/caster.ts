@@ -4,8 +4,10 @@ import { type PlotMatcher, plotMatcher } from '../index/encoders/plot-matcher.js
 import { winsOverClassic } from '../index/learned-model.js';
 import { itemsOf } from '../index/lists.js';
 import type { Cosines } from '../index/plot-vectors.js';
+import { fillableRoles } from './casts/fillable-roles.js';
 import { variedCasts } from './casts/varied-casts.js';
 import { genreRecords } from './genre-record.js';
+import { genresOfNearest } from './near-genres.js';
 import type { Candidate, Query, QueryResult, Scoring } from './query.js';
 import { rankClassic } from './ranking/classic/rank.js';
 import { LearnedRanker } from './ranking/learned/rank.js';
@@ -70,12 +72,19 @@ export class Caster {
     const appearances =
       query.maxAppearances ?? (scoring === 'learned' ? DEFAULT_MAX_APPEARANCES : Number.POSITIVE_INFINITY);
     const variety = { appearances, pinned: new Set(resolved.roles.map(({ pinned }) => pinned)) };
-    const { casts, exhaustive } = variedCasts(roles, await this.relations(roles, ranking, query.steps), top, variety);
-    if (casts.length === 0) {
+    const filled = query.partial ? fillableRoles(resolved.roles, roles, note) : [...roles.keys()];
+    const choices = filled.map((role) => roles[role]);
+    const { casts, exhaustive } =
+      filled.length === 0
+        ? { casts: [], exhaustive: true }
+        : variedCasts(choices, await this.relations(choices, ranking, query.steps), top, variety);
+    if (casts.length === 0 && !query.partial) {
       throw new NoCast(
         `no cast fills all ${roles.length} roles with different people, as too few fit some of them; try wider ages or fewer genres`,
       );
     }
+    const byRole = (people: readonly number[], field: 'id' | 'name'): (string | null)[] =>
+      roles.map((_, role) => (filled.includes(role) ? index.person(people[filled.indexOf(role)])[field] : null));
     if (!exhaustive)
       note('With so many roles the search stopped at its limit: these are the best casts that it found.');
 
@@ -87,7 +96,8 @@ export class Caster {
       roles: ranking.roles.map((actors, role) => {
         const describe = (actor: ScoredActor): Candidate =>
           this.candidateOf(actor, role, resolved, ranking, matches.descriptions[role] ?? matches.cosines);
-        const isCast = ({ person }: ScoredActor): boolean => casts.some(({ people }) => people[role] === person);
+        const isCast = ({ person }: ScoredActor): boolean =>
+          casts.some(({ people }) => people[filled.indexOf(role)] === person);
         const listed = actors.slice(0, top);
         return {
           candidates: listed.map(describe),
@@ -95,8 +105,8 @@ export class Caster {
         };
       }),
       casts: casts.map(({ people, score, relation }) => ({
-        actors: people.map((person) => index.person(person).id),
-        names: people.map((person) => index.person(person).name),
+        actors: byRole(people, 'id'),
+        names: byRole(people, 'name'),
         score,
         relation,
         ...ranking.rate(people),
@@ -105,6 +115,12 @@ export class Caster {
       exhaustive,
       notes,
     };
+  }
+
+  /** The genres that the films with the nearest plots share. Empty if no plot is near, or the index has none. */
+  async genresFor(plot: string): Promise<string[]> {
+    const cosines = await this.cosinesFor(plot, 'classic');
+    return cosines ? genresOfNearest(this.index, cosines) : [];
   }
 
   async match({ plot, roles }: Pick<ResolvedQuery, 'plot' | 'roles'>, scoring: Scoring): Promise<Matches> {

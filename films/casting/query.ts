@@ -19,7 +19,11 @@ const age = z.int().min(0).max(200);
 
 const GENDERS = ['male', 'female', 'any'] as const;
 
+const basedIn = name.optional().describe('Only actors with a third or more of their films from this country.');
+const actsIn = name.optional().describe('Only actors with a third or more of their films in this language.');
+
 export const roleSchema = z.strictObject({
+  name: name.optional().describe("The character's name."),
   gender: z
     .string()
     .trim()
@@ -35,6 +39,9 @@ export const roleSchema = z.strictObject({
   actor: name.optional().describe('Pins this person, by IMDb id or name, to the role.'),
   description: z.string().trim().optional().describe('Favours actors whose films or characters are near this text.'),
   billing: z.enum(BILLINGS).optional().describe('By default, the first two roles are leads.'),
+  voice: z.boolean().optional().describe('The part is only heard, so an actor of any age fits.'),
+  basedIn,
+  actsIn,
 });
 
 /** The most roles, casts and excluded people that a query may have. */
@@ -66,6 +73,9 @@ export function querySchema(most: QueryLimits) {
       spoken: name.optional().describe("The film's language, by code or English name. By default, guessed."),
       language: name.optional().describe('Only actors with a film in this language.'),
       region: name.optional().describe('Only actors with a film from this country.'),
+      basedIn,
+      actsIn,
+      partial: z.boolean().optional().describe('A role that no one fits gets a note, and the others are cast.'),
     })
     .refine(({ genres, like }) => genres.length > 0 || like !== undefined, {
       path: ['genres'],
@@ -113,9 +123,9 @@ export interface Candidate {
 }
 
 export interface Cast {
-  /** Ids, in the order of the roles. */
-  readonly actors: readonly string[];
-  readonly names: readonly string[];
+  /** Ids, in the order of the roles. Null for a role that a `partial` query leaves open. */
+  readonly actors: readonly (string | null)[];
+  readonly names: readonly (string | null)[];
   readonly score: number;
   /** The mean relation score of the related pairs of actors. Null if no pair is related. */
   readonly relation: number | null;

@@ -1,38 +1,40 @@
 // Resolves the names in a query (people, films and genres) to their numbers in an index.
 
 import { TroupeError } from '../../framework/base/errors.js';
-import { codeOf } from '../../jobs/casting/locale-codes.js';
 import { folded } from '../../jobs/casting/vocabulary.js';
 import type { CastingIndex } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
 import { type Director, findDirector } from './director.js';
 import type { FilmFilter } from './genre-record.js';
+import { LOCALE_FIELDS, type LocaleFilter, localeFilter } from './locale-filter.js';
 import { finderOf } from './names/directories.js';
 import type { Query, Role } from './query.js';
 
 export interface ResolvedRole extends Role {
   readonly pinned?: number;
+  /** Whether someone may take the role, unless it is pinned. */
+  admits(this: void, person: number): boolean;
+  /** Describes the conditions of `admits`, as a clause for error messages. Empty if there are none. */
+  readonly filters: string;
 }
 
+export const UNFILTERED: Pick<ResolvedRole, 'admits' | 'filters'> = { admits: () => true, filters: '' };
+
 export interface ResolvedQuery
-  extends Pick<Query, 'plot' | 'year' | 'favour' | 'madeIn' | 'spoken' | 'region' | 'language'> {
+  extends Pick<Query, 'plot' | 'year' | 'favour' | 'madeIn' | 'spoken' | 'region' | 'language' | 'partial'> {
   /** Genre numbers, in ascending order. */
   readonly genres: readonly number[];
   readonly roles: readonly ResolvedRole[];
   /** The query's `like` film, which is hidden from the ranking. */
   readonly without?: number;
   readonly director?: Director;
-  /** Whether someone may take a role that is not pinned. */
-  admits(this: void, person: number): boolean;
-  /** Describes the conditions of `admits`, as a clause for error messages. Empty if there are none. */
-  readonly filters: string;
 }
 
 type Note = (line: string) => void;
 
 export function resolveQuery(index: CastingIndex, query: Query, note: Note): ResolvedQuery {
-  const { like, director, language, region, exclude } = query;
-  if (like || director || language || region || query.roles.some(({ actor }) => actor)) index.requireDetails();
+  const { like, director, exclude } = query;
+  if (like || director || query.roles.some(({ actor }) => actor)) index.requireDetails();
   const find = (kind: 'person' | 'film', name: string | undefined): number | undefined =>
     name === undefined ? undefined : finderOf(index, kind).find(name, note);
   const without = find('film', like);
@@ -46,33 +48,45 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
   }
   const isVisible: FilmFilter = (film) =>
     film !== without && (query.scoring !== 'learned' || index.filmYears[film] <= query.year);
-  const locales = [
-    peopleWith(index, 'language', language, isVisible),
-    peopleWith(index, 'region', region, isVisible),
-  ].filter((marks) => marks !== undefined);
+  const locales = new Map<string, LocaleFilter>();
+  const withFilters = (role: (typeof roles)[number]): ResolvedRole => {
+    const asked = { ...query, basedIn: role.basedIn ?? query.basedIn, actsIn: role.actsIn ?? query.actsIn };
+    const own = LOCALE_FIELDS.flatMap((field) => {
+      const [name, key] = [asked[field], `${field} ${asked[field]}`];
+      if (name !== undefined && !locales.has(key)) locales.set(key, localeFilter(index, field, name, isVisible));
+      return locales.get(key) ?? [];
+    });
+    return {
+      ...role,
+      description: role.name === undefined ? role.description : withoutNames(role.description, query.roles),
+      ages: role.voice ? undefined : role.ages,
+      admits:
+        barred.size + own.length === 0
+          ? UNFILTERED.admits
+          : (person) => !barred.has(person) && own.every(({ marks }) => marks[person] === 1),
+      filters: own.map(({ clause }) => clause).join('') + (barred.size > 0 ? ', and is not pinned or excluded' : ''),
+    };
+  };
   return {
     ...plotAndGenresOf(index, query, without, note),
     year: query.year,
     favour: query.favour,
     madeIn: query.madeIn,
     spoken: query.spoken,
-    region,
-    language,
-    roles,
+    region: query.basedIn ?? query.region,
+    language: query.actsIn ?? query.language,
+    partial: query.partial,
+    roles: roles.map(withFilters),
     without,
     director: director === undefined ? undefined : findDirector(index, director, note),
-    admits:
-      barred.size + locales.length === 0
-        ? () => true
-        : (person) => !barred.has(person) && locales.every((marks) => marks[person] === 1),
-    filters: [
-      language && `, with a film in ${language}`,
-      region && `, with a film from ${region}`,
-      barred.size > 0 && ', and is not pinned or excluded',
-    ]
-      .filter(Boolean)
-      .join(''),
   };
+}
+
+/** The names of a film's own characters, and a screenplay's words in capitals, would match other films by chance. */
+function withoutNames(description: string | undefined, roles: readonly Role[]): string | undefined {
+  const names = new Set(roles.flatMap(({ name = '' }) => name.toUpperCase().split(' ')));
+  const isName = (word: string): boolean => word === word.toUpperCase() || names.has(word.toUpperCase());
+  return description?.replace(/\p{Lu}[\p{L}\p{M}]+/gu, (word) => (isName(word) ? '' : word)).trim();
 }
 
 /** The query's plot and genres. Each defaults to that of the `like` film. */
@@ -104,31 +118,4 @@ function genreNumber(known: readonly string[], asked: string): number {
   if (found === -1)
     throw new TroupeError('usage', `"${asked}" is not a genre in this index; it has ${known.join(', ')}`);
   return found;
-}
-
-/** Returns a flag for each person: 1 if they have a film in the language, or from the region. */
-function peopleWith(
-  index: CastingIndex,
-  kind: 'language' | 'region',
-  asked: string | undefined,
-  isVisible: FilmFilter,
-): Uint8Array | undefined {
-  if (asked === undefined) return undefined;
-  const known = index.meta[`${kind}s`] ?? [];
-  if (known.length === 0)
-    throw new TroupeError(
-      'usage',
-      `the index knows no film's ${kind}; build it with title.akas in --data, or with plots that name the ${kind}`,
-    );
-  const wanted = known.indexOf(codeOf(kind, asked) ?? '');
-  if (wanted === -1)
-    throw new TroupeError('usage', `no film in this index has the ${kind} "${asked}"; it has ${known.join(', ')}`);
-  const { starts, items } = index.filmLists(`${kind}s`);
-  const cast = index.filmLists('cast');
-  const marks = new Uint8Array(index.meta.counts.people);
-  for (let film = 0; film < starts.length - 1; film++) {
-    for (let at = starts[film]; at < starts[film + 1]; at++)
-      if (items[at] === wanted && isVisible(film)) for (const person of itemsOf(cast, film)) marks[person] = 1;
-  }
-  return marks;
 }

@@ -4,7 +4,7 @@ import type { Caster } from '../caster.js';
 import { roleText, type Scoring } from '../query.js';
 import type { Matches } from '../ranking/ranking.js';
 import { NoOneFits } from '../ranking/ranking.js';
-import type { ResolvedQuery, ResolvedRole } from '../resolved-query.js';
+import { type ResolvedQuery, type ResolvedRole, UNFILTERED } from '../resolved-query.js';
 import { mean } from '../statistics.js';
 import { baselinesOf, placeAmong } from './baselines.js';
 import { type LaterFilm, queryFor } from './later-film.js';
@@ -16,7 +16,7 @@ const DEPTH = 500;
 
 function roleOf(gender: 'male' | 'female', age: number): ResolvedRole {
   const decade = 10 * Math.floor(age / 10);
-  return { gender, ages: [decade, decade + 9] };
+  return { ...UNFILTERED, gender, ages: [decade, decade + 9] };
 }
 
 /** Queries an index with the roles of later films, and measures how well each ranking finds the real actors. */
@@ -79,7 +79,12 @@ export class Backtest {
     this.ratingErrors.mean.add(film.id, Math.abs(film.rating - this.meanRating));
     for (const scoring of this.scorings) {
       const { predictedRating, ratingRange } = caster
-        .rank({ ...base, roles: actors.map((pinned) => ({ gender: 'any', pinned })) }, scoring, matches[scoring], 1)
+        .rank(
+          { ...base, roles: actors.map((pinned) => ({ ...UNFILTERED, gender: 'any', pinned })) },
+          scoring,
+          matches[scoring],
+          1,
+        )
         .rate(actors);
       this.ratingErrors[scoring].add(film.id, Math.abs(film.rating - predictedRating));
       if (ratingRange)

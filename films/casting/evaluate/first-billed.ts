@@ -4,7 +4,7 @@ import type { Caster } from '../caster.js';
 import { directorOf } from '../director.js';
 import { SHORTLIST } from '../ranking/learned/shortlist.js';
 import type { Matches, Ranking } from '../ranking/ranking.js';
-import type { ResolvedQuery, ResolvedRole } from '../resolved-query.js';
+import { type ResolvedQuery, type ResolvedRole, UNFILTERED } from '../resolved-query.js';
 import { type LaterFilm, queryFor } from './later-film.js';
 import { ClusteredMean, RankingMetrics } from './metrics.js';
 import { type FirstBilledEvaluation, type Known, SLICES, type Slice } from './report.js';
@@ -55,10 +55,10 @@ export class FirstBilledBacktest {
     for (const { actor, place } of actors) {
       const gender = index.genders[actor] === GENDER.male ? 'male' : 'female';
       const score = (known: Known, { billing, pinned, ...more }: Question, matches: Matches = probed): Ranking => {
-        const roles: ResolvedRole[] = [{ gender, billing }];
-        if (pinned !== undefined) roles.push({ gender: 'any', pinned });
+        const roles: ResolvedRole[] = [{ ...UNFILTERED, gender, billing, admits: (person) => person !== pinned }];
+        if (pinned !== undefined) roles.push({ ...UNFILTERED, gender: 'any', pinned });
         const key = [known, gender, billing, pinned].join();
-        const query = { ...base, ...more, roles, admits: (person: number) => person !== pinned };
+        const query = { ...base, ...more, roles };
         const ranking = rankings.get(key) ?? caster.rank(query, 'learned', matches, SHORTLIST);
         rankings.set(key, ranking);
         this.add(

@@ -14,7 +14,5 @@ export function queryFor({ meta }: CastingIndex, { plot, year, genres }: LaterFi
       .filter((genre) => genre !== -1)
       .sort((a, b) => a - b),
     roles: [],
-    admits: () => true,
-    filters: '',
   };
 }

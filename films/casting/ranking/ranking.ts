@@ -3,7 +3,7 @@
 import { TroupeError } from '../../../framework/base/errors.js';
 import type { Cosines } from '../../index/plot-vectors.js';
 import type { FilmFilter } from '../genre-record.js';
-import type { Candidate, Cast, QueryResult, Role } from '../query.js';
+import type { Candidate, Cast, Query, QueryResult, Role } from '../query.js';
 
 /** Casts are made from this many of each role's best candidates. */
 export const CHOICES_PER_ROLE = 30;
@@ -43,10 +43,22 @@ export class NoCast extends TroupeError {
   }
 }
 
+/** Such as `role 2 (MARA, female, aged 30 to 40)`. */
+export function roleLabel({ name, gender, ages }: Role, place: number): string {
+  const traits = [name, gender === 'any' ? 'any gender' : gender, ages && `aged ${[...new Set(ages)].join(' to ')}`];
+  return `role ${place + 1} (${traits.filter(Boolean).join(', ')})`;
+}
+
 export class NoOneFits extends NoCast {
-  constructor({ gender, ages }: Role, place: number, why: string) {
-    const aged = ages ? `, aged ${[...new Set(ages)].join(' to ')}` : '';
-    super(`no one fits role ${place + 1} (${gender === 'any' ? 'any gender' : gender}${aged}): ${why}`);
+  constructor(role: Role, place: number, why: string) {
+    super(`no one fits ${roleLabel(role, place)}: ${why}`);
+  }
+
+  /** The role's list under a `partial` query, which gets a note. Any other query fails. */
+  leaveOpen({ partial }: Pick<Query, 'partial'>, notes: string[]): ScoredActor[] {
+    if (!partial) throw this;
+    notes.push(`N${this.message.slice(1)}.`);
+    return [];
   }
 }
 

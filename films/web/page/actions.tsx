@@ -13,7 +13,7 @@ interface Props extends Refinement {
   readonly id: string;
   readonly name: string;
   /** The actor ids of the cast in which this actor is shown. Absent in a list of candidates. */
-  readonly cast?: readonly string[];
+  readonly cast?: readonly (string | null)[];
 }
 
 export function ActorActions({ query, refine, role, id, name, cast }: Props): VNode {

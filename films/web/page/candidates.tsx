@@ -58,11 +58,9 @@ export function Candidates({ roles, ...refinement }: Refinement & Pick<QueryResu
         ));
         return (
           <section key={role} class="card" tabIndex={-1} aria-label={`Candidates for role ${role + 1}`}>
-            <h3>
-              Role {role + 1}: {roleLabel(asked)}
-            </h3>
+            <h3>{roleLabel(asked, role)}</h3>
             <p class="soft">{[asked.actor && 'Pinned', asked.description].filter(Boolean).join(' · ')}</p>
-            <ol>{items.slice(0, SHOWN_AT_FIRST)}</ol>
+            {items.length > 0 ? <ol>{items.slice(0, SHOWN_AT_FIRST)}</ol> : <p>No one fits.</p>}
             {items.length > SHOWN_AT_FIRST && (
               <details>
                 <summary>{items.length - SHOWN_AT_FIRST} more</summary>

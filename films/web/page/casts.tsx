@@ -20,6 +20,7 @@ function ChosenCast({
 }: Refinement & { cast: Cast; number: number; result: QueryResult }): VNode {
   const { actors, names, predictedRating, ratingRange } = cast;
   const { query } = refinement;
+  const members = actors.filter((id) => id !== null);
   return (
     <section class="card stack chosen-cast" tabIndex={-1} aria-label="The chosen cast">
       <div class="headline">
@@ -36,25 +37,23 @@ function ChosenCast({
         {actors.map((id, role) => (
           <li key={role} class="row spread part">
             <div>
-              <p class="name">
-                <ImdbLink id={id}>{names[role]}</ImdbLink>
-              </p>
+              <p class="name">{id === null ? 'Not cast' : <ImdbLink id={id}>{names[role] ?? ''}</ImdbLink>}</p>
               <p class="soft">
-                Role {role + 1}: {roleLabel(query.roles[role])}
+                {roleLabel(query.roles[role], role)}
                 {query.roles[role].actor && ' · pinned'}
               </p>
             </div>
-            <ActorActions {...refinement} role={role} id={id} name={names[role]} cast={actors} />
+            {id !== null && <ActorActions {...refinement} role={role} id={id} name={names[role] ?? ''} cast={actors} />}
             <NearestPlots
               candidate={[...roles[role].candidates, ...roles[role].alsoCast].find((own) => own.id === id)}
             />
           </li>
         ))}
       </ol>
-      {actors.length > 1 && (
+      {members.length > 1 && (
         <>
           <h3>Who worked with whom</h3>
-          <TiesGraph cast={actors} query={query} scoring={scoring} />
+          <TiesGraph cast={members} query={query} scoring={scoring} />
         </>
       )}
     </section>
@@ -68,7 +67,7 @@ interface Props extends Refinement {
   onChoose(number: number): void;
 }
 
-export function Casts({ result, chosen, onChoose, ...refinement }: Props): VNode {
+export function Casts({ result, chosen, onChoose, ...refinement }: Props): VNode | null {
   const { casts } = result;
   const number = casts[chosen - 1] ? chosen : 1;
   const box = useRef<HTMLDivElement>(null);
@@ -77,6 +76,7 @@ export function Casts({ result, chosen, onChoose, ...refinement }: Props): VNode
     // On a narrow screen the chosen cast is above the list.
     box.current?.querySelector('.chosen-cast')?.scrollIntoView({ block: 'nearest' });
   };
+  if (casts.length === 0) return null;
   return (
     <div class="casts" ref={box}>
       <ChosenCast {...refinement} cast={casts[number - 1]} number={number} result={result} />
@@ -91,7 +91,7 @@ export function Casts({ result, chosen, onChoose, ...refinement }: Props): VNode
               <button type="button" aria-pressed={place + 1 === number} onClick={() => choose(place + 1)}>
                 <span class="soft">{place + 1}</span>
                 <span>
-                  {names.join(', ')}
+                  {names.filter(Boolean).join(', ')}
                   <span class="soft together">{fitText({ score, links })}</span>
                 </span>
                 <strong>{predictedRating.toFixed(1)}</strong>

@@ -12,6 +12,14 @@ const FAVOURS = [
 ] as const;
 const SCORINGS = { learned: 'Learned from past casts', classic: 'Ratings and plots only' };
 
+/** The last two are shown only for a link that has them. */
+const FILTERS = [
+  { field: 'basedIn', type: 'region', label: 'Only actors based in' },
+  { field: 'actsIn', type: 'language', label: 'Only actors who act in' },
+  { field: 'region', type: 'region', label: 'Has a film from' },
+  { field: 'language', type: 'language', label: 'Has a film in' },
+] as const;
+
 export interface FieldsProps {
   readonly about: About;
   readonly draft: Search;
@@ -52,17 +60,17 @@ export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
           placeholder={thisYear}
           onChange={set('year')}
         />
-        {(['language', 'region'] as const)
-          .filter((type) => about[`${type}s`].length > 0)
-          .map((type) => (
-            <Choice
-              key={type}
-              label={type === 'language' ? 'Has a film in' : 'Has a film from'}
-              value={draft[type]}
-              options={localeOptions(type, about[`${type}s`], 'Any')}
-              onChange={set(type)}
-            />
-          ))}
+        {FILTERS.filter(
+          ({ field, type }) => about[`${type}s`].length > 0 && (field !== type || draft[field] !== ''),
+        ).map(({ field, type, label }) => (
+          <Choice
+            key={field}
+            label={label}
+            value={draft[field]}
+            options={localeOptions(type, about[`${type}s`], 'Any')}
+            onChange={set(field)}
+          />
+        ))}
         <Picker label="Exclude an actor" kind="people" onPick={(actor) => onChange(excluded(draft, actor))} />
         {draft.exclude.length > 0 && <Exclusions search={draft} onChange={onChange} />}
         {about.scorings.length > 1 && (

@@ -2,15 +2,18 @@ import type { VNode } from 'preact';
 import { LEADS } from '../../casting/billing.js';
 import { Choice, NumberField } from './components.js';
 import { PickOne } from './picker.js';
-import type { RoleDraft } from './search.js';
+import { OLDEST, type RoleDraft } from './search.js';
 
 const GENDERS = [
   ['female', 'Woman'],
   ['male', 'Man'],
   ['any', 'Anyone'],
 ] as const;
+const PRESENCES = [
+  ['', 'Seen'],
+  ['yes', 'A voice, of any age'],
+] as const;
 const BILLINGS = { lead: 'Lead', supporting: 'Supporting' };
-const OLDEST = 120;
 
 interface Props {
   readonly role: RoleDraft;
@@ -24,13 +27,13 @@ interface Props {
 }
 
 export function RoleFields({ role, number, describable, onChange, onPin, onRemove }: Props): VNode {
-  const { gender, least, most, actor, description, billing } = role;
+  const { name, gender, least, most, actor, description, billing, voice } = role;
   const usual = number <= LEADS ? 'lead' : 'supporting';
-  const set = (name: keyof RoleDraft) => (value: string) => onChange({ ...role, [name]: value });
+  const set = (field: keyof RoleDraft) => (value: string) => onChange({ ...role, [field]: value });
   return (
     <fieldset class="role" aria-label={`Role ${number}`}>
       <div class="role-line">
-        <Choice label={`Role ${number}`} value={gender} options={GENDERS} onChange={set('gender')} />
+        <Choice label={name.trim() || `Role ${number}`} value={gender} options={GENDERS} onChange={set('gender')} />
         <NumberField label="Aged" value={least} min={0} max={OLDEST} placeholder="any" onChange={set('least')} />
         <NumberField
           label="to"
@@ -48,13 +51,18 @@ export function RoleFields({ role, number, describable, onChange, onPin, onRemov
         <summary class="soft">
           {[
             describable && BILLINGS[(billing || usual) as keyof typeof BILLINGS],
-            [description && 'Described', actor && 'Pinned'].filter(Boolean).join(' · ') ||
+            [voice && 'Voice', description && 'Described', actor && 'Pinned'].filter(Boolean).join(' · ') ||
               (describable ? 'Describe it, or pin an actor' : 'Pin an actor'),
           ]
             .filter(Boolean)
             .join(' · ')}
         </summary>
         <div class="stack">
+          <label>
+            Name
+            <input value={name} maxLength={100} onInput={({ currentTarget }) => set('name')(currentTarget.value)} />
+          </label>
+          <Choice label="The part is" value={voice && 'yes'} options={PRESENCES} onChange={set('voice')} />
           {describable && (
             <Choice
               label="Billing"

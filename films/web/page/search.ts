@@ -5,15 +5,19 @@ import type { RouteInput } from '../server/routes.js';
 
 /** A role's form fields, as the strings that the user typed. An empty string means not given. */
 export interface RoleDraft {
+  readonly name: string;
   readonly gender: string;
   readonly least: string;
   readonly most: string;
   readonly actor: string;
   readonly description: string;
   readonly billing: string;
+  readonly voice: string;
   /** The role's index in the URL. Undefined for a role added to the form since the last search. */
   readonly place?: number;
 }
+
+export const OLDEST = 120;
 
 const TEXTS = [
   'plot',
@@ -24,6 +28,8 @@ const TEXTS = [
   'spoken',
   'language',
   'region',
+  'basedIn',
+  'actsIn',
   'year',
   'scoring',
 ] as const;
@@ -36,7 +42,7 @@ export interface Search extends Readonly<Record<(typeof TEXTS)[number], string>>
 
 export function roleDraft(gender = 'any', ages: readonly (number | string)[] = []): RoleDraft {
   const [least = '', most = least] = ages;
-  return { gender, least: `${least}`, most: `${most}`, actor: '', description: '', billing: '' };
+  return { name: '', voice: '', gender, least: `${least}`, most: `${most}`, actor: '', description: '', billing: '' };
 }
 
 export function searchOf(params: URLSearchParams): Search {
@@ -56,6 +62,8 @@ export function searchOf(params: URLSearchParams): Search {
       const [gender, ages = ''] = text.split(':');
       return {
         ...roleDraft(gender, ages.split('-')),
+        name: ofRole('name', role),
+        voice: ofRole('voice', role),
         actor: ofRole('pin', role),
         description: ofRole('describe', role),
         billing: ofRole('billing', role),
@@ -71,8 +79,10 @@ export function paramsOf(search: Search): URLSearchParams {
   const { genres, roles, exclude } = search;
   const pairs = [
     ...genres.map((genre) => ['genre', genre]),
-    ...roles.flatMap(({ gender, least, most, actor, description, billing }, role) => [
+    ...roles.flatMap(({ name, gender, least, most, actor, description, billing, voice }, role) => [
       ['role', least || most ? `${gender}:${least}-${most}` : gender],
+      ['name', name && `${role + 1}=${name}`],
+      ['voice', voice && `${role + 1}=${voice}`],
       ['pin', actor && `${role + 1}=${actor}`],
       ['describe', description && `${role + 1}=${description}`],
       ['billing', billing && `${role + 1}=${billing}`],
@@ -90,9 +100,12 @@ export function queryOf(search: Search): RouteInput<'cast'> {
     year: search.year ? Number(search.year) : undefined,
     genres: [...search.genres],
     exclude: [...search.exclude],
-    roles: search.roles.map(({ gender, least, most, actor, description, billing }) => ({
+    partial: true,
+    roles: search.roles.map(({ name, gender, least, most, actor, description, billing, voice }) => ({
+      name: name.trim() || undefined,
+      voice: voice ? true : undefined,
       gender,
-      ages: least || most ? [Number(least), Number(most || 120)] : undefined,
+      ages: least || most ? [Number(least), Number(most || OLDEST)] : undefined,
       actor: actor || undefined,
       description: description || undefined,
       billing: (billing || undefined) as Role['billing'],
@@ -100,9 +113,14 @@ export function queryOf(search: Search): RouteInput<'cast'> {
   };
 }
 
-export function roleLabel({ gender = 'any', ages }: RouteInput<'cast'>['roles'][number]): string {
+/** Such as `Role 2: Woman, 30–45`, or with the character's name for its start. */
+export function roleLabel(
+  { name, gender = 'any', ages, voice }: RouteInput<'cast'>['roles'][number],
+  place: number,
+): string {
   const who = { male: 'Man', female: 'Woman' }[gender] ?? 'Anyone';
-  return ages ? `${who}, ${[...new Set(ages)].join('–')}` : who;
+  const aged = ages?.[1] === OLDEST ? `${ages[0]} or over` : ages && [...new Set(ages)].join('–');
+  return `${name ?? `Role ${place + 1}`}: ${[who, voice ? 'voice' : aged].filter(Boolean).join(', ')}`;
 }
 
 /** Pins an actor to a role, and removes them from other roles and the exclusions. An empty `actor` unpins the role. */
@@ -123,10 +141,10 @@ export function excluded(search: Search, actor: string): Search {
 }
 
 /** Pins the rest of a cast and excludes the actor in `role`, so that the search finds a replacement. */
-export function swapped(search: Search, role: number, cast: readonly string[]): Search {
+export function swapped(search: Search, role: number, cast: readonly (string | null)[]): Search {
   return excluded(
-    cast.reduce((kept, actor, n) => pinned(kept, n, actor), search),
-    cast[role],
+    cast.reduce((kept, actor, n) => pinned(kept, n, actor ?? ''), search),
+    cast[role] ?? '',
   );
 }
 

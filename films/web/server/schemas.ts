@@ -28,8 +28,8 @@ const candidate = person.extend({
 });
 
 const cast = z.object({
-  actors: texts.describe('Ids, in the order of the roles.'),
-  names: texts,
+  actors: list(z.string().nullable()).describe('Ids, in the order of the roles. Null only if the query is `partial`.'),
+  names: list(z.string().nullable()),
   score: z.number(),
   relation: z.number().nullable(),
   predictedRating: z.number(),
@@ -66,6 +66,15 @@ export const ties = z.object({
 export const suggestions = list(person.extend({ year, detail: z.string() }));
 
 export const story = film.extend({ plot: z.string(), genres: texts, roles: list(roleSchema) });
+
+export const scriptStory = z.object({
+  title: z.string().nullable(),
+  plot: z.string(),
+  hasLogline: z.boolean().describe('If false, the plot is drawn from the script.'),
+  genres: texts.describe('Those of the films with the nearest plots. Empty if the index has no plots.'),
+  roles: list(roleSchema),
+  speakingParts: z.int(),
+});
 
 export const recommendations = list(
   z.object({

@@ -1,4 +1,5 @@
 import { type Query, type QueryResult, roleText } from '../../casting/query.js';
+import { NoCast } from '../../casting/ranking/ranking.js';
 import { ageText, charactersText, filmList, nearFilmsOf, recordText } from '../../casting/wording.js';
 import { csvOf } from '../../shared/csv.js';
 import { imdbLink } from '../../shared/imdb-link.js';
@@ -6,11 +7,17 @@ import { imdbLink } from '../../shared/imdb-link.js';
 /** Without a byte order mark, Excel decodes the file in the system's code page instead of UTF-8. */
 const BYTE_ORDER_MARK = '\ufeff';
 
-export function shortlistOf(query: Query, { roles, casts }: QueryResult, { sample }: { sample: boolean }): string {
+export function shortlistOf(
+  query: Query,
+  { roles, casts, notes }: QueryResult,
+  { sample }: { sample: boolean },
+): string {
   const rows = roles.flatMap(({ candidates, alsoCast }, role) =>
     [...candidates, ...alsoCast].map((candidate, place) => ({
       role: role + 1,
-      'role asks for': [roleText(query.roles[role]), query.roles[role].description].filter(Boolean).join(', '),
+      'role asks for': [query.roles[role].name, roleText(query.roles[role]), query.roles[role].description]
+        .filter(Boolean)
+        .join(', '),
       rank: place < candidates.length ? place + 1 : undefined,
       name: candidate.name,
       id: candidate.id,
@@ -25,6 +32,7 @@ export function shortlistOf(query: Query, { roles, casts }: QueryResult, { sampl
       played: charactersText(candidate),
     })),
   );
+  if (rows.length === 0) throw new NoCast(notes.join(' '));
   const columns = Object.keys(rows[0]) as (keyof (typeof rows)[number])[];
   return [BYTE_ORDER_MARK, ...csvOf(columns, rows)].join('');
 }

@@ -30,10 +30,11 @@ export function rankClassic(
     return { person, score: actorScore(genreScore, similarities?.exact(person)) };
   };
 
+  const notes: string[] = [];
   const roles = query.roles.map((role, place) => {
     if (role.pinned !== undefined) return [scored(role.pinned, pinnedGenreScore(index, role.pinned, query, isVisible))];
     const members = fitting(index, role, query, pool);
-    if (members.length === 0) throw noOneFits(index, role, place, query, pool);
+    if (members.length === 0) return noOneFits(index, role, place, query, pool).leaveOpen(query, notes);
     const estimated: ScoredActor[] = [];
     const estimates = members.map((member) => {
       const person = pool.people[member];
@@ -51,6 +52,7 @@ export function rankClassic(
 
   return {
     roles,
+    notes,
     isVisible,
     allVisible: query.without === undefined,
     figuresOf: (person) => ({
@@ -88,8 +90,8 @@ function pinnedGenreScore(
 /** The positions in the pool of the people who match the role's gender and age, and the query's filters. */
 function fitting(
   { genders, birthYears }: CastingIndex,
-  { gender, ages }: ResolvedRole,
-  { year, admits }: ResolvedQuery,
+  { gender, ages, admits }: ResolvedRole,
+  { year }: ResolvedQuery,
   { people }: GenrePool,
 ): number[] {
   const wanted = gender === 'any' ? 0 : GENDER[gender];
@@ -122,9 +124,10 @@ function noOneFits(
   { genders, birthYears, meta }: CastingIndex,
   role: ResolvedRole,
   place: number,
-  { year, admits, filters, genres: asked }: ResolvedQuery,
+  { year, genres: asked }: ResolvedQuery,
   pool: GenrePool,
 ): NoOneFits {
+  const { admits, filters } = role;
   const genres = `${asked.length === 1 ? '' : 'each of '}${asked.map((genre) => meta.genres[genre]).join(', ')}${filters}`;
   const people = pool.people.filter(
     (person) => (role.gender === 'any' || genders[person] === GENDER[role.gender]) && admits(person),

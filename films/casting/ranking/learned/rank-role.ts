@@ -23,7 +23,6 @@ export interface RoleSearch {
   readonly preferences: Preferences;
   /** How many actors are wanted. */
   readonly keep: number;
-  admits(this: void, person: number): boolean;
 }
 
 /** Maps a z-score to the range 0 to 10. An average candidate gets 5, and a z-score of 3 gets about 8. */
@@ -40,7 +39,7 @@ function byScore(a: ScoredActor, b: ScoredActor): number {
  * below the first `UNMIXED`, so that the top of a list does not depend on its length.
  */
 export function rankRole(production: Production, scorer: Scorer, search: RoleSearch): ScoredActor[] {
-  const { role, position, ages, preferences, keep, admits } = search;
+  const { role, position, ages, preferences, keep } = search;
   const { history } = production.target;
   const { mean, spread, screen } = scorer.model;
   /** `bonus` is in the units of the model's sum. */
@@ -53,7 +52,7 @@ export function rankRole(production: Production, scorer: Scorer, search: RoleSea
   const { singledOut, similar, prominent } = shortlist(production, {
     role,
     ages,
-    admits,
+    admits: role.admits,
     priority: preferences.favour === 'lesser-known' ? 'activities' : 'prominences',
     size: Math.max(SHORTLIST, keep),
     favoured: favouredBy(history, preferences),

@@ -70,10 +70,8 @@ export class LearnedRanker {
         ages,
         preferences: preferences[place],
         keep,
-        admits: query.admits,
       });
-      if (actors.length === 0) throw noOneFits(role, place, query);
-      return actors;
+      return actors.length > 0 ? actors : noOneFits(role, place, query).leaveOpen(query, notes);
     });
     const ranked = limitNewcomers(history, lists);
     const mustShare = ranked.length > 1 && history.industries.active.length > 0;
@@ -127,7 +125,8 @@ export class LearnedRanker {
   }
 }
 
-function noOneFits(role: ResolvedRole, place: number, { year, filters }: ResolvedQuery): NoOneFits {
+function noOneFits(role: ResolvedRole, place: number, { year }: ResolvedQuery): NoOneFits {
+  const { filters } = role;
   return new NoOneFits(
     role,
     place,

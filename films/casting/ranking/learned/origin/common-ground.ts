@@ -40,6 +40,10 @@ export function choicesInCommon(
     }
     return weight > 0 && weight >= MIN_SHARE * weightedCount;
   };
+  /** A role with an actor or a home of its own takes them as they are, and one that no one fits stays open. */
+  const isFree = roles.map(
+    ({ pinned, basedIn, actsIn }, role) => (pinned ?? basedIn ?? actsIn) !== undefined || ranked[role].length === 0,
+  );
   const chances = origin.chances.language;
   const outsiders = (language: number): number =>
     roles.filter(({ pinned }) => pinned !== undefined && !worksIn(pinned, { language })).length;
@@ -54,12 +58,13 @@ export function choicesInCommon(
     const choices = ranked.map((actors, role) => {
       const chosen: ScoredActor[] = [];
       for (let place = 0; place < actors.length && chosen.length < CHOICES_PER_ROLE; place++)
-        if (roles[role].pinned !== undefined || worksIn(actors[place].person, ground)) chosen.push(actors[place]);
+        if (isFree[role] || worksIn(actors[place].person, ground)) chosen.push(actors[place]);
       return chosen;
     });
     // A country must offer a real choice, or every cast would be the same few people.
-    const isAmple = choices.every(({ length }, role) => roles[role].pinned !== undefined || length >= MIN_LOCALS);
-    if ((isAmple || ground.region === undefined) && new CastProblem(choices, () => 0).anyLineup()) return choices;
+    const isAmple = choices.every(({ length }, role) => isFree[role] || length >= MIN_LOCALS);
+    const toFill = choices.filter((_, role) => ranked[role].length > 0);
+    if ((isAmple || ground.region === undefined) && new CastProblem(toFill, () => 0).anyLineup()) return choices;
   }
   return undefined;
 }
