@@ -10,17 +10,20 @@ import { printJson, printNote, printResult } from '../output/streams.js';
 interface Flags extends RunnerFlags, QueryFlags {
   readonly index: string;
   readonly queries?: string;
+  readonly script?: string;
   readonly relations: 'memory' | 'mapreduce';
   readonly model?: string;
 }
 
 async function cast(flags: Flags): Promise<void> {
-  const { queries, model } = flags;
-  const query = queries === undefined ? queryOf(flags) : undefined;
+  const { queries, script, model } = flags;
+  const typed = (queries ?? script) === undefined ? queryOf(flags) : undefined;
   const index = new CastingIndex(flags.index);
   const answer = async (caster: Caster): Promise<void> => {
-    if (query === undefined)
-      return (await import('../casting/query-file.js')).answerQueries(queries as string, caster, defaultsOf(flags));
+    if (queries !== undefined)
+      return (await import('../casting/query-file.js')).answerQueries(queries, caster, defaultsOf(flags));
+    const query =
+      typed ?? (await (await import('../casting/script-query.js')).scriptQuery(script as string, flags, caster));
     const result = await caster.cast(query);
     for (const note of result.notes) printNote(note);
     return flags.json ? printJson(result) : printResult(formatResult(query, result));
@@ -42,11 +45,12 @@ export function register(program: Command): void {
       .description('rank actors and whole casts for a plot, genres and roles')
       .addOption(indexOption()),
   )
+    .option('--script <file>', "cast a screenplay's main roles; --role 2=female:30-40 then corrects one")
     .addOption(
       new Option(
         '--queries <file>',
         'JSON Lines with a query a line, or - for stdin; prints a result a line',
-      ).conflicts(['plot', 'genres', 'like', 'role', 'pin', 'describe', 'billing']),
+      ).conflicts(['script', 'plot', 'genres', 'like', 'role', 'pin', 'describe', 'billing']),
     )
     .addOption(
       new Option('--relations <how>', 'search the co-star graph in memory, or as jobs on a runner')
@@ -63,6 +67,7 @@ export function register(program: Command): void {
         '  --genres Adventure,Sci-Fi --role male:45-55 --role female:30-40',
         'troupe cast --index index --like "Heat (1995)" --role male:40-55 --role male:40-55 \\',
         '  --pin 1="Idris Elba" --describe 2="a weary detective" --director "Denis Villeneuve"',
+        'troupe cast --index index --script night-ferry.pdf --based-in Ireland',
       ),
     )
     .action(cast);

@@ -68,7 +68,7 @@ test("slow: the README's commands, and the examples of casting, the analyses and
   const cwd = await usersFolder();
   const env = { TROUPE_HOME: folderWith(), TROUPE_MODEL: folderWith(TINY_MODEL) };
   t.teardown(() => shell('troupe cluster down', cwd, env));
-  const pages = ['README.md', 'docs/casting.md', 'docs/recommender.md', 'docs/pagerank.md'];
+  const pages = ['README.md', 'docs/casting.md', 'docs/screenplays.md', 'docs/recommender.md', 'docs/pagerank.md'];
   const elsewhere = /^npm |troupe (fetch|serve)|--runner spark|OPENAI/;
   for (const command of pages.flatMap(shellOf).filter((line) => !elsewhere.test(line)))
     t.not(await shell(command.replace('/tmp/', ''), cwd, env), '');

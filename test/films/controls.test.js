@@ -3,6 +3,7 @@ import { Caster } from '../../dist/films/casting/caster.js';
 import { parseQuery } from '../../dist/films/casting/query.js';
 import { CastingIndex } from '../../dist/films/index/casting-index.js';
 import { folderWith, tsv } from '../support/files.js';
+import { fountainOf, SCRIPT } from '../support/screenplays.js';
 import { json, troupe } from '../support/shared-process.js';
 
 const FILMS = [
@@ -125,4 +126,39 @@ test('a query like a film gives what its plot gives on an index without that fil
   t.deepEqual(like, without);
   t.regex(notes[0], /like Harbour \(1990\)/);
   await t.throwsAsync(cast({ like: 'Harbour' }), { message: /2 films are called "Harbour"/ });
+});
+
+test('a partial query leaves open the roles that no one is left for, and casts the others', async (t) => {
+  const roles = [{ name: 'BO', ages: [9, 12] }, { ages: [60, 60] }, { ages: [60, 60] }, { ages: [9, 12], voice: true }];
+  await t.throwsAsync(cast({ roles }), { message: /^no one fits role 1 \(BO, any gender, aged 9 to 12\)/ });
+  const result = await cast({ roles, partial: true, top: 1 });
+  t.like(result, { roles: [{ candidates: [] }], casts: [{ actors: [null, 'nm1', null, 'nm3'] }] });
+  t.deepEqual(result.casts[0].names, [null, 'Søren Vikström', null, 'Kel Ashby']);
+  t.regex(result.notes.join('\n'), /^No one fits role 1 .*\nThe casts leave role 3 .* open/);
+  t.deepEqual((await cast({ roles: roles.slice(0, 1), partial: true })).casts, []);
+});
+
+test('to be based somewhere takes a third of the films, and a role may have a home of its own', async (t) => {
+  const more = ['tt4', 'Dock', 2015, 6, 'ship', 'en', 'US', ['nm2']];
+  const unknown = ['tt5', 'Pier', 2015, 6, 'sea', null, null, ['nm1']];
+  const by = casterOf(await indexOf([...FILMS, more, unknown, unknown.with(0, 'tt6')]));
+  const idsOf = async (query) =>
+    (await cast(query, by)).roles.map(({ candidates }) => candidates.map(({ id }) => id).sort());
+  t.deepEqual(await idsOf({ region: 'France' }), [['nm1', 'nm2', 'nm3']]);
+  t.deepEqual(await idsOf({ basedIn: 'France' }), [['nm1', 'nm3']]);
+  t.deepEqual(await idsOf({ actsIn: 'French', roles: [{}, { actsIn: 'en' }] }), [
+    ['nm1', 'nm3'],
+    ['nm1', 'nm2'],
+  ]);
+});
+
+test("a screenplay's main roles are cast, and flags correct what was guessed", async (t) => {
+  const script = `${folderWith({ script: `Logline: A robot on the moon.\n${fountainOf(SCRIPT)}` })}/script`;
+  const call = ['cast', '--index', index, '--script', script, '--year', '2020', '--scoring', 'classic'];
+  const { stdout, stderr } = await troupe([...call, '--role', '1=any:70', '--pin', '2=nm5']);
+  t.regex(
+    stderr,
+    /Casting 4 of 4 speaking parts.*\nThe genres are guessed from the nearest plots: Drama\.\nNo one fits role 3 \(BO/,
+  );
+  t.regex(stdout, /# +IDA +JOSÉ +BO +NARRATOR .*\n.*\n? *1 +Kel Ashby +Tam Norwood +- +\S/);
 });
