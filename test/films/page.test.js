@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync';
 import { faultsOf, HAS_BROWSER, launchBrowser, MARKUP, openPage, PHONE } from '../support/browser.js';
 import { madeUpDumps, textsOf } from '../support/dumps.js';
 import { folderWith } from '../support/files.js';
+import { pdfOf, SCRIPT } from '../support/screenplays.js';
 import { indexOf, startServer } from '../support/server.js';
 import { until } from '../support/troupe.js';
 import { worldDumps } from '../support/world.js';
@@ -192,7 +193,7 @@ inBrowser('slow: it says when it is working, when no one fits and when the serve
   t.true((await page.getByRole('alert').textContent()).startsWith(`"${MARKUP}" is not a genre`));
   t.deepEqual(await faultsOf(page), []);
   await page.goto(`${server.url}#cast?genre=Drama&role=male:199-200`);
-  await page.getByRole('alert').getByText('No one fits role 1 (male, aged 199 to 200)').waitFor();
+  await page.getByText('No one fits role 1 (male, aged 199 to 200)').waitFor();
   t.is(await page.getByRole('button', { name: 'Try again' }).count(), 0);
 
   const held = new Promise((resolve) => page.route('**/api/cast', resolve, { times: 1 }));
@@ -251,4 +252,34 @@ inBrowser('slow: nothing that is typed is lost to an example, a pin or a folded 
   await page.getByRole('button', { name: `Undo: Without ${names[0]}` }).waitFor();
   const without = await casting(page, () => page.getByRole('button', { name: 'Find a cast' }).click());
   t.deepEqual(without.query.exclude, [actors[0]]);
+});
+
+inBrowser('slow: a screenplay that is dropped on the page is cast, and a bad file loses nothing', async (t) => {
+  const page = await openPage(browser, server.url, PHONE);
+  const drop = (text) =>
+    page.evaluate((text) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([text], 'notes.txt'));
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+    }, text);
+  const script = [...SCRIPT, ['Action', 'ZED (99), a man, waits.'], ['Character', 'ZED'], ['Dialogue', 'Well.']];
+  const file = { name: 'crust.pdf', mimeType: 'application/pdf', buffer: pdfOf([script]) };
+  await page.getByText('Drama', { exact: true }).click();
+  const { query } = await casting(page, () => page.getByLabel('Start from a screenplay').setInputFiles(file));
+  t.like(query.roles, [
+    { name: 'IDA', gender: 'female' },
+    { name: 'JOSÉ', ages: [40, 49] },
+    { name: 'BO' },
+    { voice: true },
+  ]);
+  await page.getByText('crust.pdf: 5 of 5 speaking parts').waitFor();
+  await page.getByRole('heading', { name: 'JOSÉ: Man, 40–49' }).waitFor();
+  t.deepEqual(await faultsOf(page), []);
+
+  await drop('A shopping list.');
+  await page.getByRole('alert').getByText('notes.txt: No one speaks').waitFor();
+  t.is((await namesOf(page)).length, 5);
+  const dropped = await casting(page, () => drop(`Logline: A family secret.\n\n@${MARKUP}\nHello.\n`));
+  t.is(dropped.query.plot, 'A family secret.');
+  t.deepEqual(await faultsOf(page), []);
 });

@@ -76,6 +76,7 @@ test('the OpenAPI description is valid, and each route keeps to it', async (t) =
     '/api/directors': ['?q=sel'],
     '/api/films': ['?q=cafe'],
     '/api/story': ['?film=tt1'],
+    '/api/script': ['', { base64: btoa(`${'A long day.\n'.repeat(9000)}\nANN (V.O.)\nHello.\n`) }],
     '/api/recommend': ['?minVotes=0'],
   };
   t.deepEqual(Object.keys(description.paths).sort(), [...Object.keys(calls), '/api/shortlist'].sort());
@@ -106,6 +107,7 @@ test('a bad request gets its status and its cause, and the next is answered', as
     [400, /q: /, 'api/people'],
     [400, /url/i, 'api/%zz'],
     [404, /no GET \/api\/cast/, 'api/cast'],
+    [400, /the PDF is damaged/, 'api/script', { base64: btoa('%PDF-1.4') }],
     [413, /65536 bytes/, 'api/cast', { ...QUERY, plot: 'x'.repeat(70_000) }],
     [415, /application\/json/, 'api/cast', QUERY, { 'content-type': 'text/plain' }],
     [422, /no one fits role 1/, 'api/cast', { ...QUERY, roles: [{ ages: [5, 6] }] }],

@@ -12,6 +12,7 @@ const CALLS: { [Name in RouteName]: `${(typeof ROUTES)[Name]['method']} ${(typeo
   directors: 'GET /api/directors',
   films: 'GET /api/films',
   story: 'GET /api/story',
+  script: 'POST /api/script',
   recommend: 'GET /api/recommend',
 };
 

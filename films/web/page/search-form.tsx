@@ -6,6 +6,7 @@ import { type FieldsProps, MoreFields, usesLearnedScoring } from './more-fields.
 import { OriginFields } from './origin.js';
 import { PickOne } from './picker.js';
 import { RoleFields } from './role-fields.js';
+import { ScriptDrop } from './script-drop.js';
 import { EMPTY_SEARCH, pinned, roleDraft, type Search } from './search.js';
 
 /** Keeps a query within the server's body limit. Text encoders read far less than this anyway. */
@@ -50,6 +51,7 @@ export function SearchForm({ onSearch, ...fields }: FieldsProps & { onSearch(sea
   return (
     <form class="card stack" aria-labelledby="film" onSubmit={submit} onInvalidCapture={expandSection}>
       <h2 id="film">Your film</h2>
+      <ScriptDrop {...fields} onSearch={onSearch} />
       <PickOne
         label="Start from an existing film"
         kind="films"

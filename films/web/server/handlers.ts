@@ -1,3 +1,4 @@
+import { isTroupeError, TroupeError } from '../../../framework/base/errors.js';
 import { recommendFrom } from '../../analyses/recommend/from-index.js';
 import { Caster } from '../../casting/caster.js';
 import { tiesAmong } from '../../casting/collaborations.js';
@@ -7,6 +8,8 @@ import { parseQuery, type Scoring } from '../../casting/query.js';
 import { NoCast } from '../../casting/ranking/ranking.js';
 import type { CastingIndex, Industry } from '../../index/casting-index.js';
 import { winsOverClassic } from '../../index/learned-model.js';
+import { readScreenplay } from '../../screenplay/read.js';
+import { type ScriptStory, storyOf } from '../../screenplay/story.js';
 import { openHeldIndex } from './held-index.js';
 import type { LaneName, Limits, ParsedInput, RouteName, RouteOutput } from './routes.js';
 import { shortlistOf } from './shortlist.js';
@@ -27,6 +30,15 @@ export type Handlers = {
 function scoringsOf({ meta: { learned } }: CastingIndex): Scoring[] {
   if (!learned) return ['classic'];
   return winsOverClassic(learned) ? ['learned', 'classic'] : ['classic', 'learned'];
+}
+
+/** A bad file is the request's fault. Elsewhere in the server, a `data` error means a damaged index. */
+async function storyIn(base64: string): Promise<ScriptStory> {
+  try {
+    return storyOf(await readScreenplay(Buffer.from(base64, 'base64')));
+  } catch (error) {
+    throw isTroupeError(error) ? new TroupeError('usage', error.message) : error;
+  }
 }
 
 /** Runs a dummy query. That loads the model and most of the index, so problems with either show at startup. */
@@ -92,6 +104,10 @@ export async function createHandlers(
     directors: ({ q }) => finder('director').suggest(q),
     films: ({ q }) => finder('film').suggest(q),
     story: ({ film }) => templateOf(index, find('film', film)),
+    async script({ base64 }) {
+      const story = await storyIn(base64);
+      return { ...story, genres: await caster.genresFor(story.plot) };
+    },
     recommend: (query) => recommendFrom(index, query),
   };
 }

@@ -14,11 +14,11 @@ function schemaOf(schema: z.ZodType, io: 'input' | 'output'): z.core.JSONSchema.
   return rest;
 }
 
-function problems({ method }: Route, limits: Limits): Partial<Record<number, string>> {
+function problems({ method, bodyBytes }: Route, limits: Limits): Partial<Record<number, string>> {
   return {
     400: 'The request is not valid, or names what the index lacks.',
     ...(method === 'POST' && {
-      413: `The body is over ${limits.bodyBytes} bytes.`,
+      413: `The body is over ${bodyBytes ?? limits.bodyBytes} bytes.`,
       415: 'The body is not sent as application/json.',
       422: 'No one fits a role, or no cast fills them all.',
     }),
@@ -65,7 +65,7 @@ export function openApiOf(limits: Limits): object {
       title: 'Troupe',
       version: '1',
       description:
-        `Casts films and recommends titles. A body is at most ${limits.bodyBytes} bytes, a query has at most ` +
+        `Casts films and recommends titles. A query's body is at most ${limits.bodyBytes} bytes, a query has at most ` +
         `${limits.roles} roles, and one address may make ${limits.requestsAMinute} requests a minute.`,
     },
     paths: Object.fromEntries(

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { KIB } from '../../../framework/base/limits.js';
 import { RECOMMEND_DEFAULTS } from '../../analyses/recommend/query.js';
 import { querySchema } from '../../casting/query.js';
+import { MAX_SCRIPT_BYTES } from '../../screenplay/size-limit.js';
 import * as answers from './schemas.js';
 
 /** Stricter than the command line's limits, because searches are answered one at a time. */
@@ -19,6 +20,8 @@ export interface Route {
   readonly output: z.ZodType;
   /** If set, the response is a CSV download with this file name. Otherwise it is JSON. */
   readonly csvFile?: string;
+  /** For a route that takes more than the usual limit. */
+  readonly bodyBytes?: number;
 }
 
 const query = querySchema(FIXED_LIMITS);
@@ -76,6 +79,14 @@ export const ROUTES = {
     input: z.strictObject({ film: text.describe('An IMDb id or a title.') }),
     output: answers.story,
   },
+  script: {
+    method: 'POST',
+    path: '/api/script',
+    summary: "A screenplay's plot, genres and main roles, to start a query from",
+    input: z.strictObject({ base64: z.string().describe('A Fountain, Final Draft or PDF file. It is not stored.') }),
+    output: answers.scriptStory,
+    bodyBytes: 1.5 * MAX_SCRIPT_BYTES,
+  },
   recommend: {
     method: 'GET',
     path: '/api/recommend',
@@ -101,5 +112,5 @@ export type RouteOutput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]
 export type LaneName = 'search' | 'look-up';
 
 export function laneOf(route: RouteName): LaneName {
-  return route === 'cast' || route === 'shortlist' ? 'search' : 'look-up';
+  return ['cast', 'shortlist', 'script'].includes(route) ? 'search' : 'look-up';
 }

@@ -32,20 +32,21 @@ function refuse(reply: FastifyReply, status: number, error: string): FastifyRepl
   return reply.code(status).type('application/json').send({ error });
 }
 
-function explain(error: FastifyError, limits: Limits): [status: number, message: string] {
+function explain(error: FastifyError, limits: Limits, bodyLimit: number): [status: number, message: string] {
   if (isTroupeError(error)) return [400, error.message];
   const { statusCode: status = 500, message } = error;
-  if (status === 413) return [status, `the body is over the limit of ${limits.bodyBytes} bytes`];
+  if (status === 413) return [status, `the body is over the limit of ${bodyLimit} bytes`];
   if (status === 415) return [status, 'send the body as JSON, with content-type: application/json'];
   if (status === 429) return [status, `over ${limits.requestsAMinute} requests in a minute; try again shortly`];
   return [status, message];
 }
 
 function addRoute(app: FastifyInstance, name: RouteName, live: LiveIndex, say: (line: string) => void): void {
-  const { method, path, input, csvFile }: Route = ROUTES[name];
+  const { method, path, input, csvFile, bodyBytes }: Route = ROUTES[name];
   app.route({
     method,
     url: path,
+    bodyLimit: bodyBytes,
     async handler(request, reply) {
       const question = parseWith(input, method === 'GET' ? request.query : request.body, 'query');
       const { status, body, isFault } = await live.ask({ route: name, question }, () => !request.socket.destroyed);
@@ -76,7 +77,9 @@ export async function openServer(options: ServerOptions): Promise<CastingServer>
     if (options.acceptsHost(hostname)) return undefined;
     return refuse(reply, 403, `this server is not called "${hostname}"; see --allow-host`);
   });
-  app.setErrorHandler((error: FastifyError, _request, reply) => refuse(reply, ...explain(error, limits)));
+  app.setErrorHandler((error: FastifyError, { routeOptions }, reply) =>
+    refuse(reply, ...explain(error, limits, routeOptions.bodyLimit)),
+  );
   app.setNotFoundHandler(({ method, url }, reply) =>
     refuse(reply, 404, `there is no ${method} ${url.split('?')[0]}; see /api/openapi.json`),
   );
