@@ -8,6 +8,7 @@ import { fillableRoles } from './casts/fillable-roles.js';
 import { variedCasts } from './casts/varied-casts.js';
 import { genreRecords } from './genre-record.js';
 import { genresOfNearest } from './near-genres.js';
+import { outsiderNotes } from './outsiders.js';
 import type { Candidate, Query, QueryResult, Scoring } from './query.js';
 import { rankClassic } from './ranking/classic/rank.js';
 import { LearnedRanker } from './ranking/learned/rank.js';
@@ -58,7 +59,7 @@ export class Caster {
           : "The index has no plots, so a role's description plays no part until it is built again.",
       );
     const ranking = this.rank(resolved, scoring, matches, Math.max(top, CHOICES_PER_ROLE));
-    notes.push(...(ranking.notes ?? []));
+    notes.push(...(ranking.notes ?? []), ...outsiderNotes(index, query, ranking));
 
     const { director } = resolved;
     if (director && scoring === 'learned' && !director.films.some(ranking.isVisible)) {

@@ -39,6 +39,25 @@ function numberOf(index: CastingIndex, kind: 'language' | 'region', asked: strin
   return wanted;
 }
 
+/** `wanted` is the number of a language or a country. A film whose own is unknown says nothing either way. */
+export function isMainOne(
+  index: CastingIndex,
+  kind: 'language' | 'region',
+  wanted: number,
+  person: number,
+  isVisible: FilmFilter,
+): boolean {
+  const lists = index.filmLists(`${kind}s`);
+  let [known, matching] = [0, 0];
+  for (const film of itemsOf(index.credits, person)) {
+    const own = itemsOf(lists, film);
+    if (own.length === 0 || !isVisible(film)) continue;
+    known++;
+    if (own.includes(wanted)) matching++;
+  }
+  return matching > 0 && MAIN_ONE_IN * matching >= known;
+}
+
 export function localeFilter(
   index: CastingIndex,
   field: LocaleField,
@@ -50,19 +69,12 @@ export function localeFilter(
   const wanted = numberOf(index, kind, asked);
   const { starts, items } = index.filmLists(`${kind}s`);
   const cast = index.filmLists('cast');
-  const counts = new Uint32Array(index.meta.counts.people);
+  const marks = new Uint8Array(index.meta.counts.people);
   for (let film = 0; film < starts.length - 1; film++) {
     for (let at = starts[film]; at < starts[film + 1]; at++)
-      if (items[at] === wanted && isVisible(film)) for (const person of itemsOf(cast, film)) counts[person]++;
+      if (items[at] === wanted && isVisible(film)) for (const person of itemsOf(cast, film)) marks[person] = 1;
   }
-  /** A film whose language or country is unknown says nothing either way. */
-  const knownFilmsOf = (person: number): number => {
-    let known = 0;
-    for (const film of itemsOf(index.credits, person)) if (starts[film + 1] > starts[film] && isVisible(film)) known++;
-    return known;
-  };
-  const marks = new Uint8Array(counts.length);
-  for (let person = 0; person < counts.length; person++)
-    if (counts[person] > 0 && (!isMain || MAIN_ONE_IN * counts[person] >= knownFilmsOf(person))) marks[person] = 1;
+  for (let person = 0; isMain && person < marks.length; person++)
+    if (marks[person] === 1 && !isMainOne(index, kind, wanted, person, isVisible)) marks[person] = 0;
   return { marks, clause: `, ${words} ${asked}` };
 }

@@ -35,6 +35,20 @@ test('slow: a town in the plot gives the country, the language and their actors'
   t.true(anywhere.madeIn.chance < tamil.madeIn.chance);
 });
 
+test('slow: a list that is not from the named country says so', async (t) => {
+  const query = { plot: 'A baker in Kovilur.', roles: [{ name: 'RAVI' }] };
+  t.deepEqual((await cast(query)).notes, []);
+  const abroad = await cast({ ...query, roles: [{ name: 'RAVI', actsIn: 'es' }] });
+  t.deepEqual(industriesIn(abroad), [SPANISH]);
+  t.regex(abroad.notes.join(), /^Based in India: 0 of the 5 listed for role 1 \(RAVI/);
+});
+
+test('slow: a film to start from gives its country only to its own plot', async (t) => {
+  const [{ id: like }] = (await cast({ plot: 'A baker.', madeIn: 'es' })).roles[0].candidates[0].reasons.nearestFilms;
+  t.is((await cast({ like })).madeIn.code, 'ES');
+  t.is((await cast({ like, plot: 'A baker in Kovilur.' })).madeIn.code, 'IN');
+});
+
 test('slow: what is given beats the plot, and limits the guess of the rest', async (t) => {
   const plot = 'A baker in Kovilur.';
   const spanish = await cast({ plot, madeIn: 'es' });
@@ -149,6 +163,8 @@ test('slow: the command takes the country, the language and the billing, and pri
 test('countries are named by their adjectives and cities too, but only with a capital', (t) => {
   const named = (text) => ['KE', 'BR', 'TR', 'IN', 'NG'].filter((code) => placesIn(text)('region', code));
   t.deepEqual(named('A Kenyan nurse flies from São Paulo to Lagos.'), ['KE', 'BR', 'NG']);
+  t.false(placesIn('A chemist in New Mexico.')('region', 'MX'));
+  t.true(placesIn('A shepherd in New Zealand.')('region', 'NZ'));
   t.deepEqual(named('A turkey farmer in Indiana.'), []);
   t.deepEqual(named('A farmer in Turkey.'), ['TR']);
 });

@@ -29,7 +29,7 @@ export function withIntent(weights: Weights): Weights {
 
 /**
  * The country and language to rank for, or null where they must be guessed. What the query does not give is taken from
- * its filters, and if it gives nothing of the kind, from its `like` film.
+ * its filters, and if it gives nothing of the kind, from its `like` film, unless it has another plot.
  */
 export function askedOrigin({ index, industries }: History, query: ResolvedQuery, notes: string[]): Industry {
   const known = (kind: keyof Industry, name: string | null | undefined): string | null => {
@@ -39,15 +39,19 @@ export function askedOrigin({ index, industries }: History, query: ResolvedQuery
   const [region, language] = (['region', 'language'] as const).map((kind) => {
     const name = query[FIELDS[kind]];
     if (name !== undefined && known(kind, name) === null && index.meta.industries) {
+      const code = codeOf(kind, name);
+      const shown = code === name ? nameOf(kind, code) : name;
       notes.push(
         industries.all.some((industry) => industry[kind] !== null)
-          ? `No film that counts was made mainly in "${name}", so the ${kind === 'region' ? 'country' : kind} is guessed.`
-          : `The index knows no film's ${kind === 'region' ? 'country' : kind}, so "${name}" plays no part. Build it with plots that name one.`,
+          ? `No film that counts was made mainly in "${shown}", so the ${kind === 'region' ? 'country' : kind} is guessed.`
+          : `The index knows no film's ${kind === 'region' ? 'country' : kind}, so "${shown}" plays no part. Build it with plots that name one.`,
       );
     }
     return known(kind, name) ?? known(kind, query[kind]);
   });
-  const like = query.without === undefined ? NO_INDUSTRY : index.filmIndustries[query.without];
+  const { without, plot } = query;
+  const isItsStory = without !== undefined && index.filmTexts.at(without).trim().startsWith(plot.trim());
+  const like = isItsStory ? index.filmIndustries[without] : NO_INDUSTRY;
   if (region !== null || language !== null || like === NO_INDUSTRY) return { region, language };
   return {
     region: known('region', industries.all[like].region),

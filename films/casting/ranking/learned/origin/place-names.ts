@@ -26,8 +26,8 @@ function patternOf(kind: 'region' | 'language', code: string): RegExp {
   const known = patterns.get(key);
   if (known) return known;
   const names = [...namesOf(kind, code), ...(kind === 'region' ? citiesOf(code) : [])].map(wordsOf);
-  // The endings make most adjectives, such as Kenyan, Brazilian and Japanese.
-  const pattern = new RegExp(`\\b(${names.join('|')})(n|ian|i|ic|ese)?\\b`);
+  // The endings make most adjectives, such as Kenyan, Brazilian and Japanese. New Mexico is not Mexico.
+  const pattern = new RegExp(`(?<!\\bnew )\\b(${names.join('|')})(n|ian|i|ic|ese)?\\b`);
   patterns.set(key, pattern);
   return pattern;
 }
