@@ -1,5 +1,6 @@
 import test from 'ava';
 import { Caster } from '../../dist/films/casting/caster.js';
+import { finderOf } from '../../dist/films/casting/names/directories.js';
 import { parseQuery } from '../../dist/films/casting/query.js';
 import { CastingIndex } from '../../dist/films/index/casting-index.js';
 import { folderWith, tsv } from '../support/files.js';
@@ -126,6 +127,19 @@ test('a query like a film gives what its plot gives on an index without that fil
   t.deepEqual(like, without);
   t.regex(notes[0], /like Harbour \(1990\)/);
   await t.throwsAsync(cast({ like: 'Harbour' }), { message: /2 films are called "Harbour"/ });
+});
+
+test('a surname with a typo is enough for a suggestion', (t) => {
+  const suggested = (text) =>
+    finderOf(caster.index, 'person')
+      .suggest(text)
+      .map(({ name }) => name);
+  t.deepEqual(['Norwodd', 'Nrwood', 'Wikstrom', 'Nerwodd'].map(suggested), [
+    ['Tam Norwood'],
+    ['Tam Norwood'],
+    ['Søren Vikström'],
+    [],
+  ]);
 });
 
 test('a partial query leaves open the roles that no one is left for, and casts the others', async (t) => {

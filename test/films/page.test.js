@@ -210,6 +210,7 @@ inBrowser('slow: nothing that is typed is lost to an example, a pin or a folded 
   const plot = page.getByRole('textbox', { name: 'Plot' });
   const example = () => casting(page, () => page.getByRole('button', { name: 'Low Tide' }).click());
   await plot.fill('Mine.');
+  await page.reload();
   await example();
   t.true((await castOf(page).boundingBox()).y < PHONE.viewport.height);
   await page.goBack();
@@ -254,6 +255,15 @@ inBrowser('slow: nothing that is typed is lost to an example, a pin or a folded 
   t.deepEqual(without.query.exclude, [actors[0]]);
 });
 
+inBrowser('slow: a description outlasts a change of scoring', async (t) => {
+  const page = await openPage(browser, `${server.url}#cast?genre=Drama&role=male&describe=1%3Da+baker&scoring=classic`);
+  await page.getByText('Director, year and more').click();
+  await castOf(page).waitFor();
+  await page.getByLabel('Scoring').selectOption({ label: 'Learned from past casts' });
+  const { query } = await casting(page, () => page.getByRole('button', { name: 'Find a cast' }).click());
+  t.is(query.roles[0].description, 'a baker');
+});
+
 inBrowser('slow: a screenplay that is dropped on the page is cast, and a bad file loses nothing', async (t) => {
   const page = await openPage(browser, server.url, PHONE);
   const drop = (text) =>
@@ -279,7 +289,9 @@ inBrowser('slow: a screenplay that is dropped on the page is cast, and a bad fil
   await drop('A shopping list.');
   await page.getByRole('alert').getByText('notes.txt: No one speaks').waitFor();
   t.is((await namesOf(page)).length, 5);
-  const dropped = await casting(page, () => drop(`Logline: A family secret.\n\n@${MARKUP}\nHello.\n`));
-  t.is(dropped.query.plot, 'A family secret.');
+  const dropped = await casting(page, () =>
+    drop(`Title: ${MARKUP}\nLogline: A family secret.\n\nANN sees ${MARKUP}\n\nANN\nHello.\n`),
+  );
+  t.like(dropped.query, { plot: 'A family secret.', roles: [{ description: `ANN sees ${MARKUP}` }] });
   t.deepEqual(await faultsOf(page), []);
 });

@@ -5,6 +5,7 @@ import type { Strings } from '../../index/strings.js';
 import { TopK } from '../../shared/top-k.js';
 
 const MAX_LISTED = 10;
+const MIN_LENGTH_FOR_TYPO = 5;
 /** Suggestions are picked from this many of the best-known entries whose names contain the typed text. */
 const CONSIDERED = 300;
 
@@ -120,13 +121,31 @@ export class Finder {
         best.offer(entry, score);
     }
     const entries = best.take();
-    if (entries.length === 0) return this.nearest(wanted, year).entries.sort((a, b) => weightOf(b) - weightOf(a));
+    if (entries.length === 0) {
+      const near = this.nearest(wanted, year).entries;
+      return (near.length > 0 ? near : this.endingLike(wanted, year)).sort((a, b) => weightOf(b) - weightOf(a));
+    }
     const startsWord = (entry: number): boolean =>
       names
         .at(entry)
         .split(/[\s-]+/)
         .some((_, from, words) => fold(words.slice(from).join('')).startsWith(wanted));
     return entries.some(startsWord) ? entries.filter(startsWord) : entries;
+  }
+
+  /** Entries whose last word is `wanted` with a typo, as a surname may be typed alone. */
+  private endingLike(wanted: string, year: number): number[] {
+    const { names, yearOf } = this.directory;
+    if (wanted.length < MIN_LENGTH_FOR_TYPO) return [];
+    const isNear = (text: string, typos: number): boolean => distance(text, wanted) <= typos;
+    // The first test is quick. Its cut may be a letter off, so it allows one more typo.
+    return this.folded.flatMap((name, entry) =>
+      isNear(name.slice(-wanted.length), 2) &&
+      isNear(fold(names.at(entry).split(' ').at(-1) ?? ''), 1) &&
+      (!year || yearOf(entry) === year)
+        ? entry
+        : [],
+    );
   }
 
   private suggestionOf(entry: number): Suggestion {
@@ -138,7 +157,7 @@ export class Finder {
   private nearest(wanted: string, year: number): { entries: number[]; typos: number } {
     const { yearOf } = this.directory;
     const { folded } = this;
-    const forgiven = wanted.length < 5 ? 0 : wanted.length < 8 ? 1 : 2;
+    const forgiven = wanted.length < MIN_LENGTH_FOR_TYPO ? 0 : wanted.length < 8 ? 1 : 2;
     for (let typos = 0; typos <= forgiven && wanted !== ''; typos++) {
       const entries: number[] = [];
       for (let entry = 0; entry < folded.length; entry++) {

@@ -41,7 +41,7 @@ function CandidateItem({ candidate, role, ...refinement }: Refinement & { candid
             With the director: <FilmLinks films={reasons.withDirector} />
           </p>
         )}
-        {record && <p class="soft">Rated {record}</p>}
+        {record && <p class="soft">Rated {record}, weighted by votes</p>}
       </div>
       <ActorActions {...refinement} role={role} id={id} name={name} />
     </li>

@@ -87,6 +87,12 @@ function useDraft(address: string, search: Search): [Search, (draft: Search) => 
   const fresh = kept?.address === address ? kept : { address, draft: withDefaultRoles(search) };
   const [typed, setTyped] = useState(fresh);
   if (typed.address !== address) setTyped(fresh);
+  // A reload keeps the history entry. Browsers limit how often it may be written, so not at each key.
+  useLayoutEffect(() => {
+    const save = (): void => history.replaceState(typed, '');
+    addEventListener('beforeunload', save);
+    return () => removeEventListener('beforeunload', save);
+  }, [typed]);
   return [(typed.address === address ? typed : fresh).draft, (draft) => setTyped({ address, draft })];
 }
 

@@ -33,14 +33,6 @@ export function usesLearnedScoring({ scorings }: About, { scoring }: Search): bo
 
 export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
   const set = (name: keyof Search) => (value: string) => onChange({ ...draft, [name]: value });
-  const setScoring = (scoring: string): void => {
-    const roles = draft.roles.map((role) => ({ ...role, description: '', billing: '' }));
-    onChange({
-      ...draft,
-      scoring,
-      ...(scoring === 'classic' && { director: '', favour: '', madeIn: '', spoken: '', roles }),
-    });
-  };
   const thisYear = `${new Date().getFullYear()}`;
   return (
     <details>
@@ -78,7 +70,7 @@ export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
             label="Scoring"
             value={draft.scoring}
             options={about.scorings.map((scoring, place) => [place === 0 ? '' : scoring, SCORINGS[scoring]])}
-            onChange={setScoring}
+            onChange={set('scoring')}
           />
         )}
       </div>

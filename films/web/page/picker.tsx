@@ -69,7 +69,9 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
           onKeyDown={onKeyDown}
           onFocus={() => setFocused(true)}
           onBlur={() => setFocused(false)}
-          ref={(input) => input?.setCustomValidity(q && 'Pick one from the list, or clear this field.')}
+          ref={(input) =>
+            input?.setCustomValidity(q && 'Pick one of the names that appear as you type, or clear this field.')
+          }
         />
       </label>
       <div id={id} class="options" role="listbox" aria-label={label} aria-busy={loading} hidden={found.length === 0}>

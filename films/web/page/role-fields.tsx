@@ -51,8 +51,9 @@ export function RoleFields({ role, number, describable, onChange, onPin, onRemov
         <summary class="soft">
           {[
             describable && BILLINGS[(billing || usual) as keyof typeof BILLINGS],
-            [voice && 'Voice', description && 'Described', actor && 'Pinned'].filter(Boolean).join(' · ') ||
-              (describable ? 'Describe it, or pin an actor' : 'Pin an actor'),
+            [voice && 'Voice', describable && description && 'Described', actor && 'Pinned']
+              .filter(Boolean)
+              .join(' · ') || (describable ? 'Describe it, or pin an actor' : 'Pin an actor'),
           ]
             .filter(Boolean)
             .join(' · ')}
@@ -71,7 +72,7 @@ export function RoleFields({ role, number, describable, onChange, onPin, onRemov
               onChange={(chosen) => set('billing')(chosen === usual ? '' : chosen)}
             />
           )}
-          {(describable || description) && (
+          {describable && (
             <div>
               <label>
                 The character

@@ -7,7 +7,7 @@ import { OriginFields } from './origin.js';
 import { PickOne } from './picker.js';
 import { RoleFields } from './role-fields.js';
 import { ScriptDrop } from './script-drop.js';
-import { EMPTY_SEARCH, pinned, roleDraft, type Search } from './search.js';
+import { pinned, roleDraft, type Search } from './search.js';
 
 /** Keeps a query within the server's body limit. Text encoders read far less than this anyway. */
 const MAX_PLOT_LENGTH = 10_000;
@@ -33,7 +33,7 @@ export function SearchForm({ onSearch, ...fields }: FieldsProps & { onSearch(sea
     const leads = story.roles.map(({ gender, ages }) => roleDraft(gender, ages));
     setProblem('');
     onSearch({
-      ...EMPTY_SEARCH,
+      ...draft,
       like: film,
       plot: story.plot.slice(0, MAX_PLOT_LENGTH),
       genres: story.genres,

@@ -93,8 +93,15 @@ export function paramsOf(search: Search): URLSearchParams {
   return new URLSearchParams(pairs.filter(([, value]) => value !== ''));
 }
 
+/** Classic scoring has no place for these. The form keeps them, for when the scoring changes back. */
+function withoutPreferences(search: Search): Search {
+  const roles = search.roles.map((role) => ({ ...role, description: '', billing: '' }));
+  return { ...search, director: '', favour: '', madeIn: '', spoken: '', roles };
+}
+
 /** Converts a search to an API query. The values may come from a hand-edited URL; the server validates them. */
-export function queryOf(search: Search): RouteInput<'cast'> {
+export function queryOf(typed: Search): RouteInput<'cast'> {
+  const search = typed.scoring === 'classic' ? withoutPreferences(typed) : typed;
   return {
     ...Object.fromEntries(TEXTS.map((name) => [name, search[name] || undefined])),
     year: search.year ? Number(search.year) : undefined,
