@@ -85,9 +85,6 @@ export function Casts({ result, chosen, onChoose, ...refinement }: Props): VNode
           <h3>Best fit first</h3>
           <span class="soft">Predicted rating</span>
         </div>
-        <p class="soft">
-          A cast's Fit also counts how closely its actors have worked together, so it can be above theirs.
-        </p>
         <ol>
           {casts.map(({ actors, names, predictedRating, score, links }, place) => (
             <li key={actors.join()}>
@@ -102,6 +99,9 @@ export function Casts({ result, chosen, onChoose, ...refinement }: Props): VNode
             </li>
           ))}
         </ol>
+        <p class="soft">
+          A cast's Fit also counts how closely its actors have worked together, so it can be above theirs.
+        </p>
       </section>
     </div>
   );

@@ -5,8 +5,10 @@ import { useAnswer } from './api.js';
 import { FilmLinks, Problem } from './components.js';
 
 const [WIDTH, HEIGHT] = [400, 250];
-/** With more people than this, names and titles no longer fit in the picture, and are only in the list. */
+/** With more people than this, names no longer fit in the picture, and are only in the list. */
 const MOST_LABELLED = 7;
+/** The same for the films' titles. */
+const MOST_WITH_TITLES = 4;
 const [LEAST_LETTERS, MOST_LETTERS] = [8, 20];
 const [LETTER_WIDTH, LINE_HEIGHT] = [7, 13];
 
@@ -75,7 +77,7 @@ function Picture({ ties, cast }: { ties: Ties; cast: readonly string[] }): VNode
         const direct = actors.every((id) => cast.includes(id));
         return <line key={actors.join()} class={direct ? 'direct' : ''} x1={x1} y1={y1} x2={x2} y2={y2} />;
       })}
-      {(labelled ? ties.links : []).map(({ actors, films }, link) => {
+      {(ties.people.length <= MOST_WITH_TITLES ? ties.links : []).map(({ actors, films }, link) => {
         const letters = roomAt(middles, link);
         const [x, y] = middles[link];
         return (
