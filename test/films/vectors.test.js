@@ -57,7 +57,7 @@ test('ranking by estimates and re-scoring gives what exact cosines give', (t) =>
   };
   const pool = { people, means: people.map(() => 7 + random.between(0, 3) / 4) };
   const rank = (by) =>
-    rankClassic(index, { roles: [{ gender: 'any' }], year: 2020, admits: () => true }, by, 30, pool).roles;
+    rankClassic(index, { roles: [{ gender: 'any', admits: () => true }], year: 2020 }, by, 30, pool).roles;
   const truth = rank({ estimates: exact, error: 0, exact: (plot) => exact[plot] });
   t.deepEqual(rank(cosines), truth);
   t.notDeepEqual(rank({ ...cosines, error: 0 }), truth);

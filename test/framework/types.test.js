@@ -127,6 +127,7 @@ test('right programs compile, and each mistake gives a short error on its line',
 test('the package exports just what it means to support', (t) => {
   t.deepEqual(Object.keys(api), [
     'allOf',
+    'files',
     'filesOf',
     'job',
     'jsonLines',
@@ -134,6 +135,7 @@ test('the package exports just what it means to support', (t) => {
     'mapOf',
     'pipeline',
     'records',
+    'service',
     'setOf',
     'table',
     'where',
