@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import iconv from 'iconv-lite';
 import { TroupeError } from '../../framework/base/errors.js';
 import { MIB } from '../../framework/base/limits.js';
 import type { Screenplay } from './screenplay.js';
@@ -11,7 +12,8 @@ const FORMATS = 'save it as Fountain, Final Draft (.fdx) or PDF';
 
 function textOf(bytes: Buffer): string {
   const byMark = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
-  const text = new TextDecoder(byMark ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252')).decode(bytes);
+  // Node 20's TextDecoder reads Windows-1252 as Latin-1.
+  const text = iconv.decode(bytes, byMark ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252'));
   if (text.includes('\0') || text.startsWith('{\\rtf'))
     throw new TroupeError('data', `this kind of file cannot be read; ${FORMATS}`);
   return text;

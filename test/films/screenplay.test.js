@@ -116,3 +116,8 @@ test('a file that cannot be read is named, with the cause', async (t) => {
     t.regex(stderr, cause);
   }
 });
+
+test("Windows-1252's own letters and apostrophes are read", async (t) => {
+  const file = Buffer.from('MILO\x8a, 40\x92s, waits.\n\nMILO\x8a\nI don\x92t.\n', 'latin1');
+  t.like(await rolesOf(file), [{ name: 'MILOŠ', ages: [40, 49], words: 2 }]);
+});
