@@ -87,7 +87,7 @@ export const RUNNER_OPTIONS = namesOf<RunnerOptions>({
 });
 const LISTENERS = namesOf<Listeners>({ signal: true, onProgress: true, onMessage: true, quiet: true });
 export const SESSION_OPTIONS = [...RUNNER_OPTIONS, ...TUNING_OPTIONS, ...LISTENERS];
-export const WRITE_OPTIONS = namesOf<WriteOptions>({ format: true, compress: true, formulas: true, partitionBy: true });
+const WRITE_OPTIONS = namesOf<WriteOptions>({ format: true, compress: true, formulas: true, partitionBy: true });
 export const JOB_OPTIONS = [
   ...namesOf<Omit<JobOptions, keyof TuningOptions | keyof WriteOptions | keyof Listeners>>({
     input: true,

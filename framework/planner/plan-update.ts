@@ -39,7 +39,7 @@ export async function requireNoPartitionsLost({
     );
 }
 
-export function newUpdateId(): string {
+function newUpdateId(): string {
   return randomBytes(6).toString('hex');
 }
 

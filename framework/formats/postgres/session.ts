@@ -66,7 +66,7 @@ export async function withConnection<T>(
  * Connects as one of the few that share a key. Each holds an advisory lock, so the bound needs no help from the runner.
  * Undefined if they are all in use.
  */
-export async function tryToConnect(place: Place, key: string): Promise<Client | undefined> {
+async function tryToConnect(place: Place, key: string): Promise<Client | undefined> {
   const client = await connect(place);
   const lock = 'SELECT FROM generate_series(1, $2) n WHERE pg_try_advisory_lock(hashtext($1), n) LIMIT 1';
   const { rowCount } = await client.query(lock, [key, place.server.connections]).catch(async (error) => {
