@@ -8,7 +8,7 @@ import { SLOW_DECAY } from '../decay.js';
 import type { History } from '../history.js';
 import type { PlotSimilarity } from '../plot-similarity.js';
 import { type Industries, LEVELS, type Level, PLACE_LEVELS } from './industries.js';
-import { placesIn } from './place-names.js';
+import { placesIn, townsIn } from './place-names.js';
 import { WORD_EVIDENCE, wordEvidence } from './words.js';
 
 /** Features by name, each with a value for every industry. Those that are left out are zero. */
@@ -75,11 +75,18 @@ export function filmEvidence(history: History, { genres, plot, meaning, wording 
   });
   evidence['typical plot'] = by.region.spread(typical);
   const isNamed = placesIn(plot);
+  const towns = townsIn(plot);
   for (const level of PLACE_LEVELS) {
     for (const [source, { neighbours }] of Object.entries({ meaning, wording }))
       evidence[`${source} by ${level}`] = liftsOf(industries, level, votesOf(history, neighbours), PRIOR.neighbours);
     const named = by[level].codes.map((code) => Number(code !== null && isNamed(level, code)));
     evidence[`named by ${level}`] = by[level].spread(named);
+    // Its weight is not fitted. It is higher for a place with few films, as the other evidence has little to go on.
+    evidence[`town by ${level}`] = by[level].spread(
+      by[level].codes.map((code, group) =>
+        towns.some((town) => town[level] === code) ? 1 - Math.log(by[level].recentShares[group] || 1) : 0,
+      ),
+    );
   }
   // The name of a country with few films says most, as the other evidence has little to go on.
   evidence['share by a named country'] = each((industry) =>

@@ -1,7 +1,11 @@
-// The countries and languages that a text names. The names are those that Node's internationalisation data holds.
+// The countries and languages that a text names, by their own names or by those of their towns and provinces.
 
-import { foldText } from '../../../../../jobs/casting/encoders/terms.js';
 import { namesOf } from '../../../../../jobs/casting/locale-codes.js';
+import { type Place, placeCalled, wordsOf } from './gazetteer.js';
+
+/** A name that is used as a place: after a word such as "in", or as in "a Jakarta courier". */
+const PLACE_NAME =
+  /(?<!\p{L})(?:[Ii]n|[Nn]ear|[Oo]utside|[Aa]cross|[Oo]ff|[Aa]n?|rural|(?:city|heart|outskirts|slums|streets|suburbs) of) (?:\d+s? |\p{Ll}+ern )?(\p{Lu}[\p{L}\p{M}]+(?:[ -]\p{Lu}[\p{L}\p{M}]+){0,3})/gu;
 
 /** Node 20 has the property, and later versions have the method. */
 interface ZonedLocale {
@@ -10,10 +14,6 @@ interface ZonedLocale {
 }
 
 const patterns = new Map<string, RegExp>();
-
-function wordsOf(text: string): string {
-  return foldText(text).replace(/[^\p{L}]+/gu, ' ');
-}
 
 /** The cities after which a country's time zones are named. */
 function citiesOf(region: string): string[] {
@@ -32,7 +32,12 @@ function patternOf(kind: 'region' | 'language', code: string): RegExp {
   return pattern;
 }
 
-/** Returns a test of whether the text's capitalised words name a country, one of its cities, or a language. */
+/** The large towns and provinces in which a text is set. */
+export function townsIn(text: string): Place[] {
+  return [...text.matchAll(PLACE_NAME)].flatMap(([, name]) => placeCalled(name) ?? []);
+}
+
+/** Returns a test of whether the text's capitalised words name a country, one of its time zones' cities, or a language. */
 export function placesIn(text: string): (kind: 'region' | 'language', code: string) => boolean {
   const names = wordsOf(text.match(/\p{Lu}[\p{L}\p{M}]+/gu)?.join(' ') ?? '');
   return (kind, code) => patternOf(kind, code).test(names);

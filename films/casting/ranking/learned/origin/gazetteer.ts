@@ -1,0 +1,77 @@
+// The country of each large town and province, and its language where that differs within the country.
+
+import { createRequire } from 'node:module';
+import { foldText } from '../../../../../jobs/casting/encoders/terms.js';
+
+/** Smaller places are too often the namesakes of made-up ones. A province counts the people of its towns. */
+const MIN_POPULATION = 200_000;
+
+/** Provinces whose films are in a language of their own. */
+const PROVINCE_LANGUAGES: Readonly<Record<string, string>> = {
+  'Andhra Pradesh': 'te',
+  Assam: 'as',
+  Karnataka: 'kn',
+  Kerala: 'ml',
+  Orissa: 'or',
+  Puducherry: 'ta',
+  Québec: 'fr',
+  'Tamil Nadu': 'ta',
+  'West Bengal': 'bn',
+};
+
+/** Earlier, later and English names, each with the one in the package. */
+const OTHER_NAMES = {
+  bangalore: 'bengaluru',
+  bombay: 'mumbai',
+  calcutta: 'kolkata',
+  madras: 'chennai',
+  odisha: 'orissa',
+  saigon: 'ho chi minh city',
+  telangana: 'hyderabad',
+};
+
+export interface Place {
+  readonly region: string;
+  readonly language: string | undefined;
+  readonly population: number;
+}
+
+let places: Map<string, Place> | undefined;
+
+export function wordsOf(text: string): string {
+  return foldText(text)
+    .replace(/[^\p{L}]+/gu, ' ')
+    .trim();
+}
+
+function loadPlaces(): Map<string, Place> {
+  // Loaded on demand, as it takes two megabytes and most plots name no place.
+  const { cityMapping }: typeof import('city-timezones') = createRequire(import.meta.url)('city-timezones');
+  const found = new Map<string, Place>();
+  const add = (name: string, place: Place): void => {
+    if (place.population < MIN_POPULATION) return;
+    const key = wordsOf(name);
+    if (place.population > (found.get(key)?.population ?? 0)) found.set(key, place);
+  };
+  const provinces = new Map<string, number>();
+  for (const { city, province, iso2: region, pop } of cityMapping) {
+    const population = (provinces.get(region + province) ?? 0) + pop;
+    provinces.set(region + province, population);
+    const language = PROVINCE_LANGUAGES[province];
+    add(city, { region, language, population: pop });
+    if (province) add(province, { region, language, population });
+  }
+  for (const [name, known] of Object.entries(OTHER_NAMES)) add(name, found.get(known) as Place);
+  return found;
+}
+
+/** The place that a name starts with. Of namesakes, it is the largest. */
+export function placeCalled(name: string): Place | undefined {
+  places ??= loadPlaces();
+  const words = wordsOf(name).split(' ');
+  for (let count = words.length; count > 0; count--) {
+    const place = places.get(words.slice(0, count).join(' '));
+    if (place) return place;
+  }
+  return undefined;
+}
