@@ -3,11 +3,8 @@
 import { TroupeError } from '../../framework/base/errors.js';
 import { codeOf } from '../../jobs/casting/locale-codes.js';
 import type { CastingIndex } from '../index/casting-index.js';
-import { itemsOf } from '../index/lists.js';
 import type { FilmFilter } from './genre-record.js';
-
-/** A country or a language is a main one of someone's work if it has one in this many of their films. */
-const MAIN_ONE_IN = 3;
+import { mainlyWorksIn, membershipOf } from './main-work.js';
 
 const FILTERS = {
   language: { kind: 'language', isMain: false, words: 'with a film in' },
@@ -39,25 +36,6 @@ function numberOf(index: CastingIndex, kind: 'language' | 'region', asked: strin
   return wanted;
 }
 
-/** `wanted` is the number of a language or a country. A film whose own is unknown says nothing either way. */
-export function isMainOne(
-  index: CastingIndex,
-  kind: 'language' | 'region',
-  wanted: number,
-  person: number,
-  isVisible: FilmFilter,
-): boolean {
-  const lists = index.filmLists(`${kind}s`);
-  let [known, matching] = [0, 0];
-  for (const film of itemsOf(index.credits, person)) {
-    const own = itemsOf(lists, film);
-    if (own.length === 0 || !isVisible(film)) continue;
-    known++;
-    if (own.includes(wanted)) matching++;
-  }
-  return matching > 0 && MAIN_ONE_IN * matching >= known;
-}
-
 export function localeFilter(
   index: CastingIndex,
   field: LocaleField,
@@ -67,14 +45,24 @@ export function localeFilter(
   index.requireDetails();
   const { kind, isMain, words } = FILTERS[field];
   const wanted = numberOf(index, kind, asked);
-  const { starts, items } = index.filmLists(`${kind}s`);
+  const locales = index.filmLists(`${kind}s`);
   const cast = index.filmLists('cast');
-  const marks = new Uint8Array(index.meta.counts.people);
-  for (let film = 0; film < starts.length - 1; film++) {
-    for (let at = starts[film]; at < starts[film + 1]; at++)
-      if (items[at] === wanted && isVisible(film)) for (const person of itemsOf(cast, film)) marks[person] = 1;
+  const { filmIndustries, meta } = index;
+  if (isMain && !meta.industries)
+    throw new TroupeError('usage', `this index lacks what ${field} needs; run \`troupe build\` again`);
+  const membership = membershipOf(meta.industries ?? [], kind, codeOf(kind, asked) as string);
+  const lists = (film: number): boolean => {
+    for (let at = locales.starts[film]; at < locales.starts[film + 1]; at++)
+      if (locales.items[at] === wanted) return true;
+    return false;
+  };
+  const marks = new Uint8Array(meta.counts.people);
+  for (let film = 0; film < meta.counts.films; film++) {
+    if (!(isMain ? membership[filmIndustries[film]] : lists(film)) || !isVisible(film)) continue;
+    for (let at = cast.starts[film]; at < cast.starts[film + 1]; at++) marks[cast.items[at]] = 1;
   }
+  const isMainOne = mainlyWorksIn(index, membership, isVisible);
   for (let person = 0; isMain && person < marks.length; person++)
-    if (marks[person] === 1 && !isMainOne(index, kind, wanted, person, isVisible)) marks[person] = 0;
+    if (marks[person] === 1 && !isMainOne(person)) marks[person] = 0;
   return { marks, clause: `, ${words} ${asked}` };
 }
