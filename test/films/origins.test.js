@@ -1,7 +1,7 @@
 import test from 'ava';
 import { Caster } from '../../dist/films/casting/caster.js';
 import { parseQuery } from '../../dist/films/casting/query.js';
-import { placesIn } from '../../dist/films/casting/ranking/learned/origin/place-names.js';
+import { placesIn, townsIn } from '../../dist/films/casting/ranking/learned/origin/place-names.js';
 import { CastingIndex } from '../../dist/films/index/casting-index.js';
 import { folderWith } from '../support/files.js';
 import { json, troupe } from '../support/shared-process.js';
@@ -167,6 +167,28 @@ test('countries are named by their adjectives and cities too, but only with a ca
   t.true(placesIn('A shepherd in New Zealand.')('region', 'NZ'));
   t.deepEqual(named('A turkey farmer in Indiana.'), []);
   t.deepEqual(named('A farmer in Turkey.'), ['TR']);
+});
+
+test('a town or a province gives its country and language, but a person of that name does not', (t) => {
+  const found = (text) => townsIn(text).map(({ region, language }) => [region, language].join());
+  t.deepEqual(found('In Madurai, a Hanoi cook in rural Kerala.'), ['IN,ta', 'VN,', 'IN,ml']);
+  t.deepEqual(found('On the streets of Bombay, and in 1970s New York City.'), ['IN,', 'US,']);
+  t.deepEqual(found('A letter from Victoria sends Charlotte to Sofia.'), []);
+});
+
+test('slow: a real town steers the guess, or a note says that it cannot', async (t) => {
+  t.like(await cast({ plot: 'A baker in Madurai.' }), { spoken: { code: 'ta' }, notes: [] });
+  t.regex((await cast({ plot: 'A baker in Nairobi.' })).notes.join(), /^The plot names a place in Kenya, but/);
+});
+
+test('slow: locals lead a list and fill the casts, whatever a description favours', async (t) => {
+  const roles = [{ description: 'the smuggler' }, { description: 'a pilot in Valdoria' }];
+  const result = await cast({ madeIn: 'India', spoken: 'Tamil', roles, top: 20 });
+  t.deepEqual(industriesIn(result), [TAMIL]);
+  const unsure = await cast({ roles, top: 10 });
+  t.is(unsure.madeIn.code, 'US');
+  const leading = [0, 1].flatMap((role) => idsOf(unsure, role).slice(0, 8));
+  t.deepEqual([...new Set([...leading, ...unsure.casts.flatMap(({ actors }) => actors)].map(industryOf))], [AMERICAN]);
 });
 
 test('slow: evaluate has a row for each thing that the query knows, for films in English and not', async (t) => {

@@ -61,9 +61,3 @@ export class NoOneFits extends NoCast {
     return [];
   }
 }
-
-/** Joins two lists, and lowers any score in the second that is above the last of the first. */
-export function followedBy(first: readonly ScoredActor[], second: readonly ScoredActor[]): ScoredActor[] {
-  const lowest = first.at(-1)?.score ?? Number.POSITIVE_INFINITY;
-  return [...first, ...second.map(({ person, score }) => ({ person, score: Math.min(score, lowest) }))];
-}

@@ -7,6 +7,12 @@ import type { History } from './history.js';
 const QUANTILES = 20;
 /** A gender with fewer known debut ages than this uses the ages of both genders. */
 const MIN_AGES = 50;
+/** An adult can play this many years older or younger. A child can play one in `PLAYING_ONE_IN` of their years. */
+const [PLAYING_YEARS, PLAYING_ONE_IN] = [3, 8];
+/** An estimated age that fits counts for the share of the possible ages that do, but for at least this. */
+const MIN_CHANCE = 0.1;
+
+type Range = readonly [number, number];
 
 export function fitDebutAges({ index, debuts, cutoff }: History): LearnedModel['debutAges'] {
   const { birthYears, genders } = index;
@@ -47,10 +53,19 @@ export class Ages {
     return this.birthYears[person] === 0 ? [this.estimate(person, 2), this.estimate(person, QUANTILES - 3)] : undefined;
   }
 
-  chanceOf(person: number, range: readonly [number, number] | undefined): number {
+  /** From 1 for someone who is known to be of the role's age, down to 0 for someone who cannot play it. */
+  fitOf(person: number, range: Range | undefined): number {
     if (range === undefined) return 1;
-    const born = this.birthYears[person];
-    if (born !== 0) return this.year - born >= range[0] && this.year - born <= range[1] ? 1 : 0;
+    const age = this.of(person);
+    const years = Math.max(0, range[0] - age, age - range[1]);
+    if (years > Math.min(PLAYING_YEARS, Math.round(age / PLAYING_ONE_IN))) return 0;
+    // Someone who gives a wide range has allowed for playing age already, so its ends are firmer.
+    const playing = years === 0 ? 1 : Math.exp(-years * (1 + Math.min(range[1] - range[0], 12) / 4));
+    return this.birthYears[person] === 0 ? playing * Math.max(MIN_CHANCE, this.chanceOf(person, range)) : playing;
+  }
+
+  /** The share of the possible ages of someone with no birth year that are in the range. */
+  private chanceOf(person: number, range: Range): number {
     const debutAges = this.debutAges[this.genders[person]] ?? [];
     const years = this.careerYears(person);
     // Widen a narrow range to four years, or hardly any of the quantiles would fall within it.

@@ -166,9 +166,7 @@ function addFilm(
   for (const actor of cast) {
     const seed = crc32(index.filmIds.at(film) + index.personIds.at(actor));
     const others = cast.filter((person) => person !== actor);
-    const production = new Production(target, settledFor(history, film, others, seed), originWeights, {
-      decisive: false,
-    });
+    const production = new Production(target, settledFor(history, film, others, seed), originWeights);
     const position = billed.indexOf(actor) + 1;
     const careers = (people: readonly number[]): Career[] =>
       people.map((person) => new Career(production, person, ages.of(person), position));

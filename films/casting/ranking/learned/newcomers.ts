@@ -1,4 +1,4 @@
-import { followedBy, type ScoredActor } from '../ranking.js';
+import type { ScoredActor } from '../ranking.js';
 import { CREDIT } from './career-stats.js';
 import type { History } from './history.js';
 
@@ -8,7 +8,7 @@ const MAX_PER_FILM = 3;
 
 /**
  * Keeps one similar film from flooding an answer with its minor players. Over all the roles, only its best-placed
- * newcomers keep their places. The rest go to the ends of the lists, with scores no higher than those above them.
+ * newcomers keep their places. The rest go to the ends of the lists.
  */
 export function limitNewcomers({ careerStats }: History, roles: readonly (readonly ScoredActor[])[]): ScoredActor[][] {
   const counts = new Map<number, number>();
@@ -28,5 +28,5 @@ export function limitNewcomers({ careerStats }: History, roles: readonly (readon
   for (let place = 0; lists.some(({ actors }) => place < actors.length); place++)
     for (const { actors, kept, moved } of lists)
       if (place < actors.length) (mayStay(actors[place].person) ? kept : moved).push(actors[place]);
-  return lists.map(({ kept, moved }) => followedBy(kept, moved));
+  return lists.map(({ kept, moved }) => [...kept, ...moved]);
 }

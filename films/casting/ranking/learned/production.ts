@@ -29,13 +29,12 @@ export class Production {
     readonly target: TargetFilm,
     readonly settled: Settled,
     originWeights: Weights,
-    { decisive }: { decisive: boolean },
   ) {
     const { history } = target;
     const { index, industries } = history;
     const { director, cast } = settled;
     this.evidence = { ...target.evidence, ...creditEvidence(history, director, cast) };
-    this.origin = new Origin(industries, logOddsOf(industries, this.evidence, originWeights), settled, decisive);
+    this.origin = new Origin(industries, logOddsOf(industries, this.evidence, originWeights), settled);
     const circleOf = (films: Iterable<number>, centre: readonly number[]): Circle | undefined => {
       const circle = new Circle(history, films, centre);
       return circle.films.size > 0 ? circle : undefined;

@@ -1,8 +1,8 @@
-import { TopK } from '../../../shared/top-k.js';
 import type { ResolvedRole } from '../../resolved-query.js';
-import { followedBy, type ScoredActor } from '../ranking.js';
+import type { ScoredActor } from '../ranking.js';
 import type { Ages } from './ages.js';
 import { Career } from './career.js';
+import type { Locals } from './origin/locals.js';
 import { bonusesOf, favouredBy, type Preferences } from './preferences.js';
 import type { Production } from './production.js';
 import { Prospect } from './prospect.js';
@@ -11,15 +11,16 @@ import { SHORTLIST, shortlist } from './shortlist.js';
 
 /** How many of a shortlist become finalists by their screening sum. */
 const FINALISTS = 120;
+/** So do this many of the most local, however many outsiders are ahead of them. */
+const LOCAL_FINALISTS = 60;
 /** So does anyone with this proximity, which one of the few most similar films gives: the target may be its sequel. */
 const CLOSE = 0.3;
-/** The places of a list that only finalists take. */
-const UNMIXED = 50;
 
 export interface RoleSearch {
   readonly role: ResolvedRole;
   readonly position: number;
   readonly ages: Ages;
+  readonly locals: Locals;
   readonly preferences: Preferences;
   /** How many actors are wanted. */
   readonly keep: number;
@@ -36,10 +37,10 @@ function byScore(a: ScoredActor, b: ScoredActor): number {
 
 /**
  * A role's actors, best first. Only the finalists are scored in full, unless more are wanted. The others then rank
- * below the first `UNMIXED`, so that the top of a list does not depend on its length.
+ * below them, so that the top of a list does not depend on its length.
  */
 export function rankRole(production: Production, scorer: Scorer, search: RoleSearch): ScoredActor[] {
-  const { role, position, ages, preferences, keep } = search;
+  const { role, position, ages, locals, preferences, keep } = search;
   const { history } = production.target;
   const { mean, spread, screen } = scorer.model;
   /** `bonus` is in the units of the model's sum. */
@@ -61,19 +62,20 @@ export function rankRole(production: Production, scorer: Scorer, search: RoleSea
     (person) => new Prospect(production, person, ages.of(person), position),
   );
   const bonuses = bonusesOf(history, prospects, preferences).map(
-    (bonus, n) => bonus * spread + Math.log(ages.chanceOf(prospects[n].person, role.ages)),
+    (bonus, n) => bonus * spread + Math.log(ages.fitOf(prospects[n].person, role.ages)),
   );
   const scored = (places: readonly number[]): ScoredActor[] =>
     places.map((n) => scoreOf(prospects[n].person, bonuses[n])).sort(byScore);
   const all = [...prospects.keys()];
   if (!screen) return scored(all);
 
-  const best = new TopK(FINALISTS);
-  for (const n of all) best.offer(n, scorer.screeningSumOf(prospects[n]) + bonuses[n]);
-  const isFinalist = prospects.map(({ proximity }, n) => proximity >= CLOSE || n >= similar.length + prominent.length);
-  for (const n of best.take()) isFinalist[n] = true;
+  const sums = prospects.map((prospect, n) => scorer.screeningSumOf(prospect) + bonuses[n]);
+  const screened = all.toSorted((a, b) => sums[b] - sums[a]).map((n) => prospects[n].person);
+  const passed = new Set([...screened.slice(0, FINALISTS), ...locals.nearest(screened, LOCAL_FINALISTS)]);
+  const isFinalist = prospects.map(
+    ({ person, proximity }, n) => passed.has(person) || proximity >= CLOSE || n >= similar.length + prominent.length,
+  );
   const finalists = scored(all.filter((n) => isFinalist[n]));
-  if (keep <= UNMIXED) return finalists;
-  const tail = [...finalists.slice(UNMIXED), ...scored(all.filter((n) => !isFinalist[n]))];
-  return followedBy(finalists.slice(0, UNMIXED), tail.sort(byScore));
+  if (keep <= LOCAL_FINALISTS) return finalists;
+  return [...finalists, ...scored(all.filter((n) => !isFinalist[n]))];
 }

@@ -5,13 +5,13 @@ import { LEADS, POSITIONS } from '../../billing.js';
 import { meanGenreScore } from '../../genre-record.js';
 import type { ResolvedQuery, ResolvedRole } from '../../resolved-query.js';
 import { Similarities } from '../classic/similarities.js';
-import { CHOICES_PER_ROLE, type Matches, NoOneFits, type Ranking } from '../ranking.js';
+import { type Matches, NoOneFits, type Ranking, type ScoredActor } from '../ranking.js';
 import { Ages } from './ages.js';
 import { matchCharacters } from './characters.js';
 import { History, latestYearOf } from './history.js';
 import { limitNewcomers } from './newcomers.js';
-import { askedOrigin, guessesOf, withIntent } from './origin/asked-origin.js';
-import { choicesInCommon } from './origin/common-ground.js';
+import { askedOrigin, guessesOf, settingNotes, withIntent } from './origin/asked-origin.js';
+import { Locals } from './origin/locals.js';
 import { PlotSimilarity } from './plot-similarity.js';
 import type { Preferences } from './preferences.js';
 import { Production } from './production.js';
@@ -49,7 +49,9 @@ export class LearnedRanker {
     const notes = model.origin ? [] : [REBUILD_NOTE];
     const cast = query.roles.flatMap(({ pinned }) => pinned ?? []);
     const settled = { ...askedOrigin(history, query, notes), director: query.director, cast };
-    const production = new Production(target, settled, withIntent(model.origin?.[variant] ?? {}), { decisive: true });
+    const production = new Production(target, settled, withIntent(model.origin?.[variant] ?? {}));
+    const origin = guessesOf(production.origin, query);
+    notes.push(...settingNotes(query, settled, origin.madeIn));
     const scorer = this.scorerFor(history, model.ranking[variant], query.year);
     const ages = new Ages(history, query.year, model.debutAges);
     const isVisible = (film: number): boolean => history.ages[film] !== 0;
@@ -63,26 +65,24 @@ export class LearnedRanker {
       };
     });
 
+    const locals = new Locals(production);
     const lists = query.roles.map((role, place) => {
       const actors = rankRole(production, scorer, {
         role,
         position: POSITIONS[role.billing ?? (place < LEADS ? 'lead' : 'supporting')],
         ages,
+        locals,
         preferences: preferences[place],
         keep,
       });
       return actors.length > 0 ? actors : noOneFits(role, place, query).leaveOpen(query, notes);
     });
-    const ranked = limitNewcomers(history, lists);
-    const mustShare = ranked.length > 1 && history.industries.active.length > 0;
-    const inCommon = mustShare ? choicesInCommon(production, query.roles, ranked) : undefined;
-    if (mustShare && !inCommon)
-      notes.push('Too few who fit share a language or an industry, so the members of a cast may not.');
+    const ranked = limitNewcomers(history, lists).map((actors) => withFallingScores(locals.first(actors)));
 
     return {
       roles: ranked.map((actors) => actors.slice(0, keep)),
-      choices: inCommon ?? ranked.map((actors) => actors.slice(0, CHOICES_PER_ROLE)),
-      origin: guessesOf(production.origin, query),
+      choices: locals.choices(query.roles, ranked, notes),
+      origin,
       notes,
       playedBy: (person, role) => preferences[role].characters.get(person)?.played ?? [],
       isVisible,
@@ -123,6 +123,15 @@ export class LearnedRanker {
       this.history = new History(this.index, { year, allVisible: asked >= this.latestYear, without });
     return this.history;
   }
+}
+
+/** Lowers any score that is above an earlier one. */
+function withFallingScores(actors: readonly ScoredActor[]): ScoredActor[] {
+  let lowest = Number.POSITIVE_INFINITY;
+  return actors.map(({ person, score }) => {
+    lowest = Math.min(lowest, score);
+    return { person, score: lowest };
+  });
 }
 
 function noOneFits(role: ResolvedRole, place: number, { year }: ResolvedQuery): NoOneFits {

@@ -13,8 +13,6 @@ const SIMILAR_SHARE = 0.25;
 const WORLDWIDE = 0.1;
 /** The most people who are added for one reason, such as having worked with the director. */
 const MAX_SINGLED_OUT = 100;
-/** Someone with no birth year fits a role if their age is in its range with at least this probability. */
-const MIN_CHANCE = 0.1;
 
 /**
  * A mention score above this puts an actor on the shortlist. It takes about one very rare word of their character's
@@ -51,10 +49,10 @@ export function shortlist(production: Production, search: ShortlistOptions): Sho
   const wanted = role.gender === 'any' ? GENDER.male | GENDER.female : GENDER[role.gender];
   /** A factor for a person's priority, from 0 if they do not fit to 1. */
   const fitOf = (person: number): number => {
-    const chance = (genders[person] & wanted) === 0 ? 0 : ages.chanceOf(person, role.ages);
-    if (chance < MIN_CHANCE || admits?.(person) === false) return 0;
+    const ageFit = (genders[person] & wanted) === 0 ? 0 : ages.fitOf(person, role.ages);
+    if (ageFit === 0 || admits?.(person) === false) return 0;
     const shared = personGenres[person] & genreBits;
-    return Math.sqrt(chance) * (shared === genreBits ? 1 : shared === 0 ? 0.25 : 0.6);
+    return Math.sqrt(ageFit) * (shared === genreBits ? 1 : shared === 0 ? 0.25 : 0.6);
   };
   const listed = new Set<number>();
   /** Lists the best who are not yet listed. `factorOf` is at most 1, and multiplies the scores. */

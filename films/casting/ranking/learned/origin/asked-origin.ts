@@ -7,6 +7,7 @@ import type { Guess, QueryResult } from '../../../query.js';
 import type { ResolvedQuery } from '../../../resolved-query.js';
 import type { History } from '../history.js';
 import type { Origin } from './origin.js';
+import { townsIn } from './place-names.js';
 
 const FIELDS = { region: 'madeIn', language: 'spoken' } as const;
 /** A guess lists this many runners-up, if they have at least `MIN_CHANCE`. */
@@ -21,10 +22,14 @@ const INTENT: Weights = {
   'clearest of places by region': 0.35,
   'share in places by region': 2.5,
   'named by region': 1.5,
+  'town by region': 0.7,
+  'town by language': 0.5,
 };
 
 export function withIntent(weights: Weights): Weights {
-  return Object.fromEntries(Object.entries(weights).map(([name, weight]) => [name, weight + (INTENT[name] ?? 0)]));
+  return Object.fromEntries(
+    Object.keys({ ...weights, ...INTENT }).map((name) => [name, (weights[name] ?? 0) + (INTENT[name] ?? 0)]),
+  );
 }
 
 /**
@@ -81,4 +86,13 @@ export function guessesOf(
     };
   };
   return { madeIn: guess('region'), spoken: guess('language') };
+}
+
+/** Says so if the country is guessed, and is not the one whose town the plot names. */
+export function settingNotes({ plot }: ResolvedQuery, given: Industry, madeIn: Guess | null): string[] {
+  const regions = madeIn && given.region === null ? townsIn(plot).map(({ region }) => region) : [];
+  if (regions.length === 0 || regions.includes(madeIn?.code as string)) return [];
+  return [
+    `The plot names a place in ${nameOf('region', regions[0])}, but another country is guessed: the index has few such films from there, or none.`,
+  ];
 }

@@ -5,8 +5,6 @@ import { type Industries, LEVELS, type Level, sharesOf } from './industries.js';
 
 /** How many of the likeliest industries supply candidates. */
 const LIKELY = 10;
-/** In a decisive origin, chances are raised to this power, so that a list follows the likeliest country. */
-const SHARPNESS = 1.5;
 
 /** Each industry's weighted sum of evidence. */
 export function logOddsOf({ all }: Industries, evidence: Evidence, weights: Weights): Float64Array {
@@ -23,7 +21,6 @@ function distributionOf(
   { all, active, by }: Industries,
   logOdds: Float64Array,
   known: Industry,
-  power: number,
 ): Record<Level, Float64Array> {
   const having = (level: keyof Industry, among: readonly number[]): readonly number[] => {
     const matching = known[level] === null ? [] : among.filter((industry) => all[industry][level] === known[level]);
@@ -33,7 +30,7 @@ function distributionOf(
   const possible = having('region', having('language', active));
   const highest = Math.max(...possible.map((industry) => logOdds[industry]));
   const odds = new Float64Array(all.length);
-  for (const industry of possible) odds[industry] = Math.exp(power * (logOdds[industry] - highest));
+  for (const industry of possible) odds[industry] = Math.exp(logOdds[industry] - highest);
   const shares = sharesOf(odds);
   const [industry, region, language] = LEVELS.map((level) =>
     level === 'industry' || known[level] === null
@@ -56,26 +53,21 @@ export class Origin {
   /** The popularity to expect of a film from the likely industries. */
   readonly popularity: number;
 
-  /**
-   * What is `given` must occur in an active industry. A `decisive` origin leans further towards its best guess, as a
-   * list that hedges between countries mixes people who could not be in one film.
-   */
+  /** What is `given` must occur in an active industry. */
   constructor(
     readonly industries: Industries,
     logOdds: Float64Array,
     given: Industry,
-    decisive: boolean,
   ) {
     const { all } = industries;
-    const distribution = (known: Industry, power = 1): Record<Level, Float64Array> =>
-      distributionOf(industries, logOdds, known, power);
+    const distribution = (known: Industry): Record<Level, Float64Array> => distributionOf(industries, logOdds, known);
     const likeliest = (level: keyof Industry, chances: Float64Array): string | null =>
       industries.by[level].codes[chances.indexOf(Math.max(...chances))] ?? null;
     const guessed = distribution(given);
     const region = likeliest('region', guessed.region);
     const { language } = region === null ? guessed : distribution({ ...given, region });
     this.chances = { region: guessed.region, language };
-    this.weights = decisive ? distribution(given, region === null ? 1 : SHARPNESS) : guessed;
+    this.weights = guessed;
     this.likely = industries.active
       .map((industry) => ({ industry, weight: this.weights.industry[industry] }))
       .filter(({ weight }) => weight > 0.002)
