@@ -1,7 +1,7 @@
 import { read } from 'troupe/run';
 import { clamp } from '../../framework/base/limits.js';
 import { personRecords } from '../../jobs/casting/people.js';
-import { nameRecords } from '../../jobs/casting/tables.js';
+import type { Correction } from '../data/corrections.js';
 import { type Credits, readCredits } from '../data/credits.js';
 import type { Tables } from '../data/pipelines.js';
 import { GENDER } from './casting-index.js';
@@ -24,16 +24,11 @@ export async function writePeople(
   tables: Tables,
   films: Numbering,
   actors?: Credits,
+  corrections: ReadonlyMap<string, Correction> = new Map(),
 ): Promise<WrittenPeople> {
   const people = writeCredits(file, actors ?? (await readCredits(tables.principals)), films, 'person');
   const directors = writeCredits(file, await readCredits(tables.directors), films, 'director');
-  await writeNames(file, tables.people, { person: people, director: directors });
-
-  const genders = new Uint8Array(people.size);
-  await read(tables.names, nameRecords).forEach(({ key, value }) => {
-    genders[people.of(key)] = GENDER[value.gender];
-  });
-  file.write('person.gender', genders);
+  const genders = await writeNames(file, tables.people, { person: people, director: directors }, corrections);
   return { people, genders };
 }
 
@@ -51,26 +46,43 @@ function writeCredits(file: SectionWriter, table: Credits, films: Numbering, kin
   return ids;
 }
 
-async function writeNames(file: SectionWriter, table: string, kinds: Record<string, Numbering>): Promise<void> {
+/** Returns the genders of the actors who can be cast. */
+async function writeNames(
+  file: SectionWriter,
+  table: string,
+  kinds: Record<'person' | 'director', Numbering>,
+  corrections: ReadonlyMap<string, Correction>,
+): Promise<Uint8Array> {
   const lists = Object.entries(kinds).map(([kind, ids]) => ({
     kind,
     ids,
     names: new Array<string>(ids.size).fill(''),
     years: new Int16Array(ids.size),
-    genders: new Uint8Array(ids.size),
   }));
-  await read(table, personRecords).forEach(({ key, value: [name, birthYear, gender] }) => {
-    for (const { ids, names, years, genders } of lists) {
-      const person = ids.of(key);
+  const played = new Uint8Array(kinds.person.size);
+  const dead: number[] = [];
+  const set = (id: string, { gender, birthYear }: Correction, isDead: boolean, name?: string | null): void => {
+    for (const { kind, ids, names, years } of lists) {
+      const person = ids.of(id);
       if (person === -1) continue;
-      names[person] = name ?? '';
-      years[person] = birthYear ?? 0;
-      genders[person] = gender ? GENDER[gender] : 0;
+      if (name) names[person] = name;
+      if (birthYear) years[person] = birthYear;
+      if (kind !== 'person') continue;
+      if (gender) played[person] = GENDER[gender];
+      if (isDead) dead.push(person);
     }
-  });
-  for (const { kind, names, years, genders } of lists) {
+  };
+  await read(table, personRecords).forEach(({ key, value: [name, birthYear, gender, isDead] }) =>
+    set(key, { gender: gender ?? undefined, birthYear: birthYear ?? undefined }, isDead, name),
+  );
+  for (const [id, correction] of corrections) set(id, correction, correction.deathYear !== undefined);
+  for (const { kind, names, years } of lists) {
     writeStrings(file, `${kind}.name`, names);
     file.write(`${kind}.birthYear`, years);
-    if (kind === 'person') file.write('person.played', genders);
   }
+  const genders = played.slice();
+  for (const person of dead) genders[person] = 0;
+  file.write('person.played', played);
+  file.write('person.gender', genders);
+  return genders;
 }

@@ -4,7 +4,7 @@ import { job, records, where } from 'troupe';
 import { checkedYear, genderOf, nameBasics } from './imdb.js';
 import { creditedPeople, type Name } from './tables.js';
 
-type Person = [name: string | null, birthYear: number | null, gender: Name['gender'] | null];
+type Person = [name: string | null, birthYear: number | null, gender: Name['gender'] | null, isDead: boolean];
 
 export const personRecords = records<string, Person>();
 
@@ -12,5 +12,10 @@ export default job('people')
   .side('credited', creditedPeople)
   .input(where(nameBasics, { nconst: creditedPeople }))
   .map<string, Person>((row, emit) =>
-    emit(row.nconst, [row.primaryName, checkedYear(row.birthYear), genderOf(row.primaryProfession)]),
+    emit(row.nconst, [
+      row.primaryName,
+      checkedYear(row.birthYear),
+      genderOf(row.primaryProfession),
+      row.deathYear !== null,
+    ]),
   );
