@@ -20,6 +20,8 @@ export interface SourceOptions extends PreprocessOptions {
   readonly plots?: readonly string[];
   readonly idColumn?: string;
   readonly plotColumn?: string;
+  /** A table of descriptions of parts. */
+  readonly parts?: string;
 }
 
 /** Lists the plot files in order of precedence. The file of OMDb's replies comes last. */
@@ -66,6 +68,7 @@ export async function requestFor(
   const inputs = {
     ...findDumps(data, dumps),
     akas: [findTable(data, AKAS) ?? []].flat(),
+    parts: [options.parts ?? []].flat(),
     plotTables: [] as string[],
     plotTablesWithoutIds: [] as string[],
     plotLines: [] as string[],

@@ -6,14 +6,14 @@ import type { PlotLayout } from './plot-columns.js';
 import plotSourcesJob from './plot-sources.js';
 import { credits, ratedFilms } from './preprocess.js';
 
-export function plotFacts(flow: Flow, films: Promise<JobResult>): void {
+export function plotFacts(flow: Flow, films: Promise<JobResult>): Promise<JobResult> {
   const layouts: PlotLayout[] = JSON.parse(flow.params.layouts ?? '[]');
   const [tablesWithoutIds, lines] = [flow.input('plotTablesWithoutIds'), flow.input('plotLines')];
   const filmNames = layouts.some(({ by }) => by === 'title')
     ? flow.run(filmNamesJob, { inputs: { basics: flow.input('basics'), tables: tablesWithoutIds, lines } })
     : [];
   const inputs = { tables: flow.input('plotTables'), tablesWithoutIds, lines };
-  flow.run(plotSourcesJob, { inputs, side: { films, filmNames }, output: 'plot-facts' });
+  return flow.run(plotSourcesJob, { inputs, side: { films, filmNames }, output: 'plot-facts' });
 }
 
 export default pipeline('film-facts', (flow) => {

@@ -1,11 +1,12 @@
 // Extracts everything that an index needs from the user's files: the six preprocessed tables, names, directors,
-// characters, locales, plots and the recommender's catalogue.
+// parts, locales, plots and the recommender's catalogue.
 import { pipeline } from 'troupe';
 import { allRatings, prepare } from '../recommend/catalogue.js';
 import akasJob from './akas.js';
 import charactersJob from './characters.js';
 import directorsJob from './directors.js';
 import { plotFacts } from './film-facts.js';
+import partsJob from './parts.js';
 import peopleJob from './people.js';
 import { credits, creditTables, ratedFilms } from './preprocess.js';
 
@@ -18,9 +19,10 @@ export default pipeline('index-tables', async (flow) => {
   const side = { films: titles };
   const principals = credits(flow, titles);
   const directors = flow.run(directorsJob, { input: flow.input('principals'), side, output: 'directors' });
-  flow.run(charactersJob, { input: flow.input('principals'), side, output: 'characters' });
+  const characters = flow.run(charactersJob, { input: flow.input('principals'), side });
   if (flow.params.akas === 'true') flow.run(akasJob, { input: flow.input('akas'), side, output: 'akas' });
-  if (flow.params.sources !== '[]') plotFacts(flow, titles);
+  const plots = flow.params.sources === '[]' ? [] : plotFacts(flow, titles);
+  flow.run(partsJob, { inputs: { credits: characters, plots, given: flow.input('parts') }, side, output: 'parts' });
 
   const credited = await Promise.all([principals, directors]);
   creditTables(flow, { titles, ratings, principals });
