@@ -134,14 +134,14 @@ export async function queriesSection(suite: Suite): Promise<void> {
 
 /** Returns a function that times the paper's three phases of a query: candidates, similarity and relations. */
 async function phasesOf(index: CastingIndex, query: Query): Promise<() => Promise<Sample>> {
-  const matcher = index.meta.encoder === 'none' ? undefined : await plotMatcher(index, undefined, console.error);
-  await matcher?.(query.plot);
+  const matcher = await plotMatcher(index, { say: console.error });
+  (await matcher(query.plot)).withPlots();
   const search = inMemorySearch(index.graph);
   return async () => {
     const resolved = resolveQuery(index, query, console.error);
     const pool = await timed(() => genrePool(index, resolved));
     const ranked = await timed(
-      async () => rankClassic(index, resolved, await matcher?.(query.plot), 30, pool.result).roles,
+      async () => rankClassic(index, resolved, (await matcher(query.plot)).withPlots(), 30, pool.result).roles,
     );
     const people = ranked.result.map((role) => role.map(({ person }) => person));
     const related = await timed(() => search(people.slice(0, -1).flat(), people.slice(1).flat(), query.steps));

@@ -56,6 +56,8 @@ export function addCheckOptions(command: Command): Command {
 /** The flags of the commands that build an index. */
 export function addBuildOptions(command: Command): Command {
   return addCheckOptions(command)
+    .option('--parts <file>', 'a table of parts that were played: tconst, nconst, character and description')
+    .option('--corrections <file>', 'a table of nconst with any of gender, birthYear and deathYear')
     .addOption(
       new Option('--encoder <name>', 'how plots are compared (default: minilm, or none without plots)').choices(
         ENCODERS,

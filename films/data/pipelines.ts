@@ -12,7 +12,12 @@ export interface JobContext {
   readonly session: Session;
   /** The user's tuning options, which apply to every job. */
   readonly tuning: TuningOptions;
-  readonly observer: { onStatus(progress: Progress): void; onPrint(line: string): void };
+  readonly observer: {
+    onStatus(progress: Progress): void;
+    /** The progress of work that is not a job. */
+    onTask(name: string, fraction: number, text: string): void;
+    onPrint(line: string): void;
+  };
   readonly signal: AbortSignal;
   /** A temporary folder that is removed when the command ends. */
   readonly scratch: string;

@@ -4,6 +4,7 @@ import { TroupeError } from '../../framework/base/errors.js';
 import { RATING_SCALE } from '../../jobs/casting/tables.js';
 import type { LearnedModel } from './learned-model.js';
 import { type Lists, readLists, readValuedLists, type ValuedLists } from './lists.js';
+import { Parts } from './parts.js';
 import { PlotVectors } from './plot-vectors.js';
 import { SectionReader } from './section-file.js';
 import { Strings } from './strings.js';
@@ -73,7 +74,10 @@ export type Graph = ValuedLists<Uint16Array>;
 export class CastingIndex {
   readonly file: SectionReader<IndexMeta>;
   readonly meta: IndexMeta;
+  /** Undefined for an index of an earlier release. */
+  readonly parts: Parts | undefined;
   private plotVectors: PlotVectors | undefined;
+  private cachedLatestYear: number | undefined;
   private noIndustries: Int32Array | undefined;
 
   constructor(folder: string) {
@@ -82,6 +86,7 @@ export class CastingIndex {
       throw new TroupeError('usage', `${folder}: there is no index here; make one with \`troupe build\``);
     this.file = new SectionReader(path);
     this.meta = this.file.meta;
+    this.parts = this.file.has('person.sketches.starts') ? new Parts(this.file) : undefined;
   }
 
   /** False for an index that holds only what classic scoring reads. Getters that need more say "Needs `hasDetails`". */
@@ -147,6 +152,19 @@ export class CastingIndex {
   /** 0 where it is unknown. */
   get filmYears(): Int16Array {
     return this.file.array('film.year', Int16Array);
+  }
+
+  /**
+   * The year in which the data ends: the last with a fifth as many films as the busiest, which ignores stray future or
+   * mistyped years. 0 if no film has a year.
+   */
+  get latestYear(): number {
+    if (this.cachedLatestYear !== undefined) return this.cachedLatestYear;
+    const counts = new Uint32Array(1 << 15);
+    for (const year of this.filmYears) if (year > 0) counts[year]++;
+    const most = counts.reduce((a, b) => Math.max(a, b));
+    this.cachedLatestYear = most === 0 ? 0 : counts.findLastIndex((count) => 5 * count >= most);
+    return this.cachedLatestYear;
   }
 
   /** In thousandths. */
@@ -230,11 +248,6 @@ export class CastingIndex {
   /** tf-idf: each term's plots, with its weight in them. */
   get termPlots(): ValuedLists<Float32Array> {
     return readValuedLists(this.file, 'term.plots', Float32Array);
-  }
-
-  /** For each item of `termPlots`, how often the term occurs in the plot. Needs `hasDetails`. */
-  get termCounts(): Uint8Array {
-    return this.file.array('term.counts', Uint8Array);
   }
 
   /** A person's id, and their name, or the id again where they have none. */

@@ -5,25 +5,27 @@ import { isTroupeError } from '../../framework/base/errors.js';
 import { plotDigest } from '../../jobs/casting/encoders/new-plots.js';
 import { CastingIndex, INDEX_FILE } from './casting-index.js';
 import { isSameModel, type ModelFiles } from './encoders/model-files.js';
-import { readVector } from './plot-vectors.js';
+import { readVector, type VectorSet } from './plot-vectors.js';
 
 /**
- * The plot vectors of the index that a build replaces. Reusing them means that only new and changed plots are embedded.
+ * The vectors of the index that a build replaces. Reusing them means that only new and changed texts are embedded.
  */
 export class EarlierVectors {
-  private readonly plots = new Map<string, number>();
+  private readonly rows = new Map<string, [row: number, set: VectorSet]>();
 
   private constructor(
     private readonly index: CastingIndex,
     private readonly stamp: number,
   ) {
-    const { filmTexts, filmPlots } = index;
-    for (const [film, plot] of filmPlots.entries()) {
-      if (plot === -1) continue;
-      // Verify the checksum now, while the build can still fall back to embedding the plots again.
-      readVector(index.file, plot);
-      this.plots.set(plotDigest(filmTexts.at(film)), plot);
-    }
+    const add = (text: string, row: number, set: VectorSet): void => {
+      // Verify the checksum now, while the build can still fall back to embedding the texts again.
+      readVector(index.file, row, set);
+      this.rows.set(plotDigest(text), [row, set]);
+    };
+    const { filmTexts, filmPlots, parts } = index;
+    for (const [film, plot] of filmPlots.entries()) if (plot !== -1) add(filmTexts.at(film), plot, 'plot');
+    for (let sketch = 0; parts && sketch < parts.sketches.length; sketch++)
+      add(parts.sketches.at(sketch), sketch, 'sketch');
   }
 
   /** Returns undefined unless the folder has an undamaged index that was built with this model. */
@@ -41,17 +43,19 @@ export class EarlierVectors {
   }
 
   /**
-   * Writes the plots' digests to a file, and returns its path. A file left by a failed build is not rewritten, so that
+   * Writes the texts' digests to a file, and returns its path. A file left by a failed build is not rewritten, so that
    * the jobs that read it can resume.
    */
   async listIn(folder: string): Promise<string> {
     const path = join(folder, `known-plots-${this.stamp}`);
-    if (!existsSync(path)) await replaceFile(path, [...this.plots.keys()].join('\n'));
+    if (!existsSync(path)) await replaceFile(path, [...this.rows.keys()].join('\n'));
     return path;
   }
 
-  vectorOf(plot: string): Uint8Array {
-    return new Uint8Array(readVector(this.index.file, this.plots.get(plotDigest(plot)) as number).buffer);
+  vectorOf(text: string): Uint8Array {
+    return new Uint8Array(
+      readVector(this.index.file, ...(this.rows.get(plotDigest(text)) as [number, VectorSet])).buffer,
+    );
   }
 
   close(): void {

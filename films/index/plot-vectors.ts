@@ -1,4 +1,4 @@
-// Plot vectors are stored twice. A query is compared with the int8 copies, and with the float32 originals of only the
+// The vectors of plots, and of sketches, are stored twice. A query is compared with the int8 copies, and with the float32 originals of only the
 // best matches.
 import { crc32 } from 'node:zlib';
 import { instantiate } from '../../framework/base/wasm.js';
@@ -10,6 +10,9 @@ const LANES = 16;
 const ROUNDING = 1e-6;
 /** How many rows one call of a kernel takes. V8 switches to the optimised WebAssembly code only between calls. */
 const BATCH = 4096;
+
+/** The start of the names of a set's sections. */
+export type VectorSet = 'plot' | 'sketch';
 
 /** How a query's plot compares with each indexed plot, by the plot's number. */
 export interface Cosines {
@@ -51,13 +54,16 @@ export class PlotVectorsWriter {
   private error = 0;
   private width = 0;
 
-  constructor(private readonly file: SectionWriter) {}
+  constructor(
+    private readonly file: SectionWriter,
+    private readonly set: VectorSet = 'plot',
+  ) {}
 
   add(bytes: Uint8Array): void {
     const vector = new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
     const row = new Int8Array(padded(vector.length));
     const { scale, error } = quantise(vector, 127, row);
-    this.file.write('plot.vector', bytes);
+    this.file.write(`${this.set}.vector`, bytes);
     this.rows.push(row);
     this.scales.push(scale);
     this.checksums.push(crc32(bytes));
@@ -68,22 +74,23 @@ export class PlotVectorsWriter {
   finish(): void {
     for (let row = 0; row < this.rows.length; row += 1024)
       this.file.write(
-        'plot.bytes',
+        `${this.set}.bytes`,
         Buffer.concat(this.rows.slice(row, row + 1024).map(({ buffer }) => new Uint8Array(buffer))),
       );
-    this.file.write('plot.scale', Float32Array.from(this.scales));
-    this.file.write('plot.checksum', Uint32Array.from(this.checksums));
-    this.file.write('plot.shape', Float64Array.of(this.width, this.error));
+    this.file.write(`${this.set}.scale`, Float32Array.from(this.scales));
+    this.file.write(`${this.set}.checksum`, Uint32Array.from(this.checksums));
+    this.file.write(`${this.set}.shape`, Float64Array.of(this.width, this.error));
   }
 }
 
 export function readVector(
   file: SectionReader<unknown>,
   plot: number,
-  into = new Float32Array(file.array('plot.shape', Float64Array)[0]),
+  set: VectorSet = 'plot',
+  into = new Float32Array(file.array(`${set}.shape`, Float64Array)[0]),
 ): Float32Array {
-  const checksum = file.array('plot.checksum', Uint32Array)[plot];
-  file.readInto('plot.vector', new Uint8Array(into.buffer), { offset: plot * into.byteLength, checksum });
+  const checksum = file.array(`${set}.checksum`, Uint32Array)[plot];
+  file.readInto(`${set}.vector`, new Uint8Array(into.buffer), { offset: plot * into.byteLength, checksum });
   return into;
 }
 
@@ -103,9 +110,12 @@ export class PlotVectors {
   private readonly products: Int32Array;
   private readonly rows: Uint8Array;
 
-  constructor(private readonly file: SectionReader<unknown>) {
-    [this.width, this.rowError] = file.array('plot.shape', Float64Array);
-    this.scales = file.array('plot.scale', Float32Array);
+  constructor(
+    private readonly file: SectionReader<unknown>,
+    private readonly set: VectorSet = 'plot',
+  ) {
+    [this.width, this.rowError] = file.array(`${set}.shape`, Float64Array);
+    this.scales = file.array(`${set}.scale`, Float32Array);
     const [count, width] = [this.scales.length, padded(this.width)];
     const rowsAt = 8 * BATCH + 2 * width;
     const { functions, memory } = instantiate<Kernels>(new URL('./dots.wasm', import.meta.url), rowsAt + count * width);
@@ -114,7 +124,7 @@ export class PlotVectors {
     this.products = new Int32Array(memory, 4 * BATCH, BATCH);
     this.query = new Int16Array(memory, 8 * BATCH, width);
     this.rows = new Uint8Array(memory, rowsAt, count * width);
-    file.readInto('plot.bytes', this.rows);
+    file.readInto(`${set}.bytes`, this.rows);
   }
 
   /** Compares `vector`, which has length one, with every plot. */
@@ -161,7 +171,7 @@ export class PlotVectors {
       estimates: new Float32Array(this.scales.length),
       // By Cauchy-Schwarz, a rounding error changes the dot product with a unit vector by at most the error's norm.
       error: this.rowError + error * (1 + this.rowError) + ROUNDING,
-      exact: (plot: number) => dot(vector, readVector(this.file, plot, stored)),
+      exact: (plot: number) => dot(vector, readVector(this.file, plot, this.set, stored)),
     };
     return { cosines, integers, scale };
   }

@@ -15,13 +15,14 @@ import { type EncoderName, INDEX_FILE, type IndexMeta } from '../../index/castin
 import { EarlierVectors } from '../../index/earlier-vectors.js';
 import { findModel, loadModel, type ModelFiles } from '../../index/encoders/model-files.js';
 import { meanRatingIn } from '../../index/write-catalogue.js';
+import { type AdditionOptions, readAdditions } from './additions.js';
 import { withWorkFolder } from './work-folder.js';
 import { writeIndex } from './write-index.js';
 
 /** Lists the malformed rows. It lies beside the index, and has the same name as in a job's output folder. */
 const SKIPPED_FILE = '_skipped.jsonl';
 
-export interface BuildOptions extends CheckOptions {
+export interface BuildOptions extends CheckOptions, AdditionOptions {
   readonly index: string;
   /** Default: `minilm`, or `none` if there are no plots. */
   readonly encoder?: EncoderName;
@@ -45,6 +46,7 @@ export async function buildIndex(options: BuildOptions, context: JobContext): Pr
   const say = (line: string): void => context.observer.onPrint(line);
   const reading = readingContext(options, context);
   reportFindings(await checkFiles(options, { reading: reading.tuning, decompressFully: false }), lenient, say);
+  const { corrections, check } = await readAdditions(options, context.tuning);
   const encoder = await chooseEncoder(options, say);
   const model = await modelFor(encoder, options, context);
   const sources = await requestFor(options, reading);
@@ -55,15 +57,17 @@ export async function buildIndex(options: BuildOptions, context: JobContext): Pr
     // Check before embedding the plots, which can take half an hour.
     const { findings, malformed, plotMatches } = await checkTables(options, context, request, tables, credits);
     for (const matches of plotMatches) say(describePlotMatches(matches));
-    reportFindings(findings, lenient, say);
+    reportFindings([...findings, ...check(credits)], lenient, say);
     const earlier = model && EarlierVectors.open(index, model);
     try {
-      const encoded = await encodePlots(tables, { encoder, model, earlier, work }, context);
+      const encoded = await encodeTexts(tables, { encoder, model, earlier, work }, context);
       const all = { ...tables.outputs, ...encoded.outputs };
+      const meanRating = meanRatingIn(tables.jobs);
       const meta = await writeIndex(
         work,
-        { tables: all, credits, encoder, model: model?.mark ?? null, meanRating: meanRatingIn(tables.jobs), earlier },
+        { tables: all, credits, corrections, encoder, model: model?.mark ?? null, meanRating, earlier },
         context.signal,
+        (fraction, step) => context.observer.onTask('index', fraction, step),
       );
       context.signal.throwIfAborted();
       await publish(work, index, malformed);
@@ -82,20 +86,24 @@ interface Encoding {
   readonly work: string;
 }
 
-async function encodePlots(
+async function encodeTexts(
   tables: RunResult,
   { encoder, model, earlier, work }: Encoding,
   context: JobContext,
 ): Promise<Pick<RunResult, 'jobs' | 'outputs'>> {
-  if (encoder === 'none') return { jobs: [], outputs: {} };
-  const request = {
-    inputs: { '': [tables.outputs['plot-facts']] },
-    side: { model: model?.paths ?? [], known: earlier ? [await earlier.listIn(work)] : [] },
-    params: { encoder },
-  };
+  const side = { model: model?.paths ?? [], known: earlier ? [await earlier.listIn(work)] : [] };
   // The flags for the user's files do not apply to our own tables.
   const { encoding, decimal, dates, quotes, column, skipBadRecords, ...tuning } = context.tuning;
-  return runPipeline('casting/encode-plots', request, { ...context, tuning }, work);
+  const encode = (name: string, table: string): Promise<RunResult> =>
+    runPipeline(
+      `casting/${name}`,
+      { inputs: { '': [table] }, side, params: { encoder } },
+      { ...context, tuning },
+      work,
+    );
+  const plots = encoder === 'none' ? undefined : await encode('encode-plots', tables.outputs['plot-facts']);
+  const sketches = await encode('encode-sketches', tables.outputs.parts);
+  return { jobs: [...(plots?.jobs ?? []), ...sketches.jobs], outputs: { ...plots?.outputs, ...sketches.outputs } };
 }
 
 async function publish(work: string, index: string, malformed: readonly MalformedRow[]): Promise<void> {

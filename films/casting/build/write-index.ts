@@ -1,6 +1,7 @@
 // Turns the output of the index-tables pipeline into an index file.
 
 import { join } from 'node:path';
+import type { Correction } from '../../data/corrections.js';
 import type { Credits } from '../../data/credits.js';
 import type { Tables } from '../../data/pipelines.js';
 import {
@@ -14,7 +15,7 @@ import type { EarlierVectors } from '../../index/earlier-vectors.js';
 import { clusterPlots, writeClusters } from '../../index/plot-clusters.js';
 import { SectionWriter } from '../../index/section-file.js';
 import { writeFilms } from '../../index/write-films.js';
-import { writeNameWords } from '../../index/write-name-words.js';
+import { writeParts } from '../../index/write-parts.js';
 import { writePeople } from '../../index/write-people.js';
 import { writePlots } from '../../index/write-plots.js';
 import { findIndustries } from '../industries/find-industries.js';
@@ -25,6 +26,7 @@ export interface IndexSources {
   readonly tables: Tables;
   /** The table `principals`, if it has been read already. */
   readonly credits?: Credits;
+  readonly corrections?: ReadonlyMap<string, Correction>;
   readonly encoder: EncoderName;
   readonly model: ModelFingerprint | null;
   /** The mean rating of all rated titles. Without it, no catalogue is written for the recommender. */
@@ -35,8 +37,9 @@ export interface IndexSources {
 
 export async function writeIndex(
   folder: string,
-  { tables, credits, encoder, model, meanRating, earlier }: IndexSources,
+  { tables, credits, corrections, encoder, model, meanRating, earlier }: IndexSources,
   signal?: AbortSignal,
+  report: (fraction: number, step: string) => void = () => {},
 ): Promise<IndexMeta> {
   const file = new SectionWriter(join(folder, INDEX_FILE));
   const ended = new AbortController();
@@ -44,11 +47,13 @@ export async function writeIndex(
   try {
     const addCatalogue =
       meanRating === undefined ? undefined : startWriter('catalogue', { tables, meanRating }, threadSignal);
+    report(0, 'writing the films and the people');
     const written = await writeFilms(file, tables);
-    const { people, genders } = await writePeople(file, tables, written.films, credits);
+    const { people, genders } = await writePeople(file, tables, written.films, credits, corrections);
     const [genres, languages, regions] = [written.genres.sorted, written.languages.sorted, written.regions.sorted];
     const addScores = startWriter('scores', { tables, people: people.sorted, genres, genders }, threadSignal);
-    await writeNameWords(file, tables, written.films, people);
+    report(0.15, 'writing the parts and the plots');
+    await writeParts(file, tables, { films: written.films, people }, earlier);
     const counts = {
       films: written.films.size,
       people: people.size,
@@ -69,6 +74,7 @@ export async function writeIndex(
       }
     };
     const basic = { encoder, model, genres, languages, regions, counts };
+    report(0.3, 'finding the industries, and clustering the plots');
     const { industries, filmIndustries, clusters } = await readSoFar(basic, async (index) => ({
       ...findIndustries(index, written.origins),
       clusters: await clusterPlots(index, signal),
@@ -76,10 +82,13 @@ export async function writeIndex(
     file.write('film.industry', filmIndustries);
     if (clusters) writeClusters(file, clusters);
     const unfitted = { ...basic, industries };
-    const learned = await readSoFar(unfitted, (index) => fitModel(index, signal));
+    const learned = await readSoFar(unfitted, (index) =>
+      fitModel(index, signal, (fraction) => report(0.4 + 0.59 * fraction, 'fitting learned scoring')),
+    );
     const catalogue = await addCatalogue?.(file);
     const meta = { ...unfitted, counts: { ...counts, ...(await addScores(file)) }, catalogue, learned };
     file.finish(meta);
+    report(1, 'done');
     return meta;
   } finally {
     ended.abort();

@@ -10,20 +10,34 @@ import { TermSpace } from './term-space.js';
 /** The most threads that embed a query's text. */
 const MAX_THREADS = 4;
 
-/** `probe` allows a search of only the nearest clusters of plots. */
-export type PlotMatcher = (text: string, probe?: boolean) => Promise<Cosines>;
+/** A text, ready to be compared. A comparison is undefined if the index has nothing of that kind. */
+export interface EncodedText {
+  /** `probe` allows a search of only the nearest clusters of plots. */
+  withPlots(probe?: boolean): Cosines | undefined;
+  withSketches(): Cosines | undefined;
+}
 
-/** Compares texts with an index's plots, by the encoder that it was built with. */
-export async function plotMatcher(
-  index: CastingIndex,
-  modelPath: string | undefined,
-  say: (line: string) => void,
-): Promise<PlotMatcher> {
-  const { encoder, model: built } = index.meta;
-  if (encoder === 'none') throw new TroupeError('usage', 'the index has no plots');
-  if (encoder === 'tfidf') {
-    const terms = new TermSpace(index);
-    return async (text) => terms.cosinesTo(text);
+export type PlotMatcher = (text: string) => Promise<EncodedText>;
+
+export interface MatcherOptions {
+  /** The folder or file of the encoder's model. Default: the one that the index was built with. */
+  readonly model?: string;
+  /** How many threads embed a text. Default: one a core, up to four. */
+  readonly threads?: number;
+  /** Receives progress messages, such as the start of a model download. */
+  say(this: void, line: string): void;
+}
+
+/** Encodes texts as the index's own were encoded. */
+export async function plotMatcher(index: CastingIndex, options: MatcherOptions): Promise<PlotMatcher> {
+  const { model: modelPath, threads = Math.min(MAX_THREADS, availableParallelism()), say } = options;
+  const { encoder, model: built, counts } = index.meta;
+  if (encoder === 'none' || encoder === 'tfidf') {
+    const terms = encoder === 'none' ? undefined : new TermSpace(index.file, 'term', counts.plots);
+    return async (text) => ({
+      withPlots: () => terms?.cosinesTo(text),
+      withSketches: () => index.parts?.cosinesTo(text, undefined),
+    });
   }
   const files = await findModel(
     encoder,
@@ -36,9 +50,12 @@ export async function plotMatcher(
       `${files.paths[0]} is not the model that the index was built with; pass that one as --model, or build again`,
     );
   }
-  const model = await loadModel(files, Math.min(MAX_THREADS, availableParallelism()));
-  return async (text, probe) => {
+  const model = await loadModel(files, threads);
+  return async (text) => {
     const [vector] = await model.embed([text]);
-    return probe ? probedCosines(index, vector) : index.vectors.cosinesTo(vector);
+    return {
+      withPlots: (probe) => (probe ? probedCosines(index, vector) : index.vectors.cosinesTo(vector)),
+      withSketches: () => index.parts?.cosinesTo(text, vector),
+    };
   };
 }

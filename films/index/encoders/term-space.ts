@@ -1,11 +1,15 @@
 import { termCounts, termWeight } from '../../../jobs/casting/encoders/terms.js';
-import type { CastingIndex } from '../casting-index.js';
+import { readValuedLists, type ValuedLists } from '../lists.js';
 import type { Cosines } from '../plot-vectors.js';
+import type { SectionReader } from '../section-file.js';
+import { Strings } from '../strings.js';
 
-/** tf-idf cosines between a text and the indexed plots. */
+/** tf-idf cosines between a text and the indexed plots, or the sketches in their place. */
 export class TermSpace {
   /** The number of plots in the corpus. */
   readonly plots: number;
+  private readonly terms: Strings;
+  private readonly termPlots: ValuedLists<Float32Array>;
   /** Document frequencies and term weights, recomputed when the corpus is a subset of the plots. */
   private readonly subset: { plotsWith: Uint32Array; weights: Float32Array } | undefined;
 
@@ -13,13 +17,17 @@ export class TermSpace {
    * `counted` restricts the corpus to the plots where it is nonzero. Terms are weighted as if no other plots existed.
    */
   constructor(
-    private readonly index: CastingIndex,
+    file: SectionReader<unknown>,
+    name: 'term' | 'sketch.term',
+    private readonly size: number,
     counted?: Uint8Array,
   ) {
-    this.plots = counted?.reduce((count, mark) => count + Math.sign(mark), 0) ?? index.meta.counts.plots;
+    this.terms = new Strings(file, name);
+    this.termPlots = readValuedLists(file, `${name}.plots`, Float32Array);
+    this.plots = counted?.reduce((count, mark) => count + Math.sign(mark), 0) ?? size;
     if (counted === undefined) return;
-    const { starts, items } = index.termPlots;
-    const counts = index.termCounts;
+    const { starts, items } = this.termPlots;
+    const counts = file.array(`${name}.counts`, Uint8Array);
     const byCount = Float64Array.from({ length: 256 }, (_, count) => termWeight(count, 1, 1) / termWeight(1, 1, 1));
     const plotsWith = new Uint32Array(starts.length - 1);
     const weights = new Float32Array(items.length);
@@ -38,12 +46,12 @@ export class TermSpace {
   }
 
   plotsWith(word: string): number {
-    return this.plotsWithTerm(this.index.terms.find(word));
+    return this.plotsWithTerm(this.terms.find(word));
   }
 
   /** Ignores terms that occur in more than the share `commonest` of the plots. */
   cosinesTo(text: string, commonest = 1): Cosines {
-    const { terms, termPlots, meta } = this.index;
+    const { terms, termPlots } = this;
     const { starts, items } = termPlots;
     const weights = this.subset?.weights ?? termPlots.values;
     const weighed = [...termCounts(text)].flatMap(([word, count]) => {
@@ -54,7 +62,7 @@ export class TermSpace {
         : [{ term, weight: termWeight(count, plotsWith, this.plots) }];
     });
     const length = Math.sqrt(weighed.reduce((squares, { weight }) => squares + weight * weight, 0));
-    const estimates = new Float64Array(meta.counts.plots);
+    const estimates = new Float64Array(this.size);
     const sharing: number[] = [];
     for (const { term, weight } of weighed) {
       const unit = weight / length;
@@ -68,7 +76,7 @@ export class TermSpace {
   }
 
   private plotsWithTerm(term: number): number {
-    const { starts } = this.index.termPlots;
+    const { starts } = this.termPlots;
     return term === -1 ? 0 : (this.subset?.plotsWith[term] ?? starts[term + 1] - starts[term]);
   }
 }

@@ -61,7 +61,12 @@ export function sampleOf<Film>(films: readonly Film[], count: number, idOf: (fil
 }
 
 /** Examples from the films of the years up to `last`. */
-export async function examplesOf(index: CastingIndex, last: number, signal?: AbortSignal): Promise<Examples> {
+export async function examplesOf(
+  index: CastingIndex,
+  last: number,
+  signal?: AbortSignal,
+  report?: (fraction: number) => void,
+): Promise<Examples> {
   const examples: Examples = { roles: [], ratings: [], origins: [] };
   const { filmYears, filmIds, meta, genders } = index;
   const cast = index.filmLists('cast');
@@ -85,7 +90,8 @@ export async function examplesOf(index: CastingIndex, last: number, signal?: Abo
   );
   const found = industriesFrom(index, first);
   let year: TrainingYear | undefined;
-  for (const film of films.sort((a, b) => filmYears[a] - filmYears[b])) {
+  for (const [done, film] of films.sort((a, b) => filmYears[a] - filmYears[b]).entries()) {
+    report?.(done / films.length);
     if (year?.history.cutoff.year !== filmYears[film]) {
       const history = new History(index, { year: filmYears[film], allVisible: false }, found);
       year = trainingYear(history, fitOrigins(examples.origins, ALL_EVIDENCE, year?.originWeights));

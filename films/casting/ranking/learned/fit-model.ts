@@ -5,7 +5,7 @@ import { mean, meanAndStdDev, quantile } from '../../statistics.js';
 import { fitDebutAges } from './ages.js';
 import { examplesOf, type RoleExample } from './examples.js';
 import { CAREER_FEATURES, RANKING_FEATURES, SCREEN_FEATURES } from './features.js';
-import { History, latestYearOf } from './history.js';
+import { History } from './history.js';
 import { ALL_EVIDENCE, CREDIT_EVIDENCE } from './origin/evidence.js';
 import { fitOrigins } from './origin/fit-origins.js';
 import { CAST_FEATURES, RATING_FEATURES, type RatingExample } from './rating.js';
@@ -19,11 +19,19 @@ const RANKING_PENALTIES = [1000, 200, 40];
 const RATING_PENALTY = 3;
 /** The screen is fitted to this many of the latest roles. */
 const SCREEN_ROLES = 4000;
+/** About this share of the time goes to making the examples. */
+const EXAMPLES_SHARE = 0.7;
 
 /** Fits learned scoring. Returns null if too few roles have an actor with an earlier film. */
-export async function fitModel(index: CastingIndex, signal?: AbortSignal): Promise<LearnedModel | null> {
-  const latestYear = latestYearOf(index);
-  const { roles, ratings, origins } = await examplesOf(index, latestYear, signal);
+export async function fitModel(
+  index: CastingIndex,
+  signal?: AbortSignal,
+  report: (fraction: number) => void = () => {},
+): Promise<LearnedModel | null> {
+  const { latestYear } = index;
+  const { roles, ratings, origins } = await examplesOf(index, latestYear, signal, (fraction) =>
+    report(EXAMPLES_SHARE * fraction),
+  );
   const from = roles[Math.floor(roles.length * (1 - VALIDATION_SHARE))]?.year;
   const [earlier, later] = [roles.filter(({ year }) => year < from), roles.filter(({ year }) => year >= from)];
   if (earlier.length < MIN_TRAINING_ROLES || later.length < MIN_VALIDATION_ROLES) return null;
@@ -35,6 +43,7 @@ export async function fitModel(index: CastingIndex, signal?: AbortSignal): Promi
     const start = trials.at(-1)?.weights ?? zeros(hasPlots ? RANKING_FEATURES : CAREER_FEATURES);
     const weights = fitChoices(earlier, start, penalty);
     trials.push({ penalty, weights, quality: meanReciprocalRank(later, weights) });
+    report(EXAMPLES_SHARE + ((1 - EXAMPLES_SHARE) * trials.length) / (RANKING_PENALTIES.length + 1));
   }
   const tried = trials.reduce((best, trial) => (trial.quality > best.quality ? trial : best));
   const withPlot = fitRanking(roles, tried.weights, tried.penalty);

@@ -14,16 +14,6 @@ const HALF_TRUST_VOTES = 200;
 const UNDATED_AGE = 15;
 const SAMPLED_PLOTS = 2000;
 
-/**
- * The last year with at least a fifth as many films as the busiest year. This ignores stray future or mistyped years.
- */
-export function latestYearOf({ filmYears }: CastingIndex): number {
-  const counts = new Uint32Array(1 << 15);
-  for (let film = 0; film < filmYears.length; film++) if (filmYears[film] > 0) counts[filmYears[film]]++;
-  const most = counts.reduce((a, b) => Math.max(a, b));
-  return most === 0 ? 0 : counts.findLastIndex((count) => 5 * count >= most);
-}
-
 export interface Cutoff {
   /** Film ages are measured from this year. Unless `allVisible` is set, only earlier films are visible. */
   readonly year: number;
@@ -98,7 +88,13 @@ export class History {
   }
 
   get terms(): TermSpace {
-    this.termSpace ??= new TermSpace(this.index, this.cutoff.allVisible ? undefined : this.plotsSeen);
+    const { file, meta } = this.index;
+    this.termSpace ??= new TermSpace(
+      file,
+      'term',
+      meta.counts.plots,
+      this.cutoff.allVisible ? undefined : this.plotsSeen,
+    );
     return this.termSpace;
   }
 
