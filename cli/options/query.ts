@@ -9,6 +9,7 @@ import {
   type Query,
   type Role,
   SCORINGS,
+  TIERS,
 } from '../../films/casting/query.js';
 import { TroupeError } from '../../framework/base/errors.js';
 import { integer, repeated } from '../../run/option-values.js';
@@ -28,6 +29,7 @@ const SHARED = [
   'region',
   'basedIn',
   'actsIn',
+  'tier',
   'partial',
 ] as const;
 
@@ -56,6 +58,7 @@ export function addQueryOptions(command: Command): Command {
     .option('--region <name>', 'only actors with a film from this country, such as India or IN')
     .option('--based-in <country>', 'only actors with a third or more of their films from this country')
     .option('--acts-in <language>', 'only actors with a third or more of their films in this language')
+    .addOption(new Option('--tier <standing>', 'no one above this standing in their own industry').choices(TIERS))
     .option('--partial', 'leave open a role that no one fits, and cast the others')
     .option('--year <year>', 'the year in which the film is made (default: this one)', integer(1800, 3000))
     .option('--steps <n>', 'the most edges between two related actors (default: 2)', integer(1, MAX_CAST_STEPS))

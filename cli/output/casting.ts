@@ -6,7 +6,17 @@ import {
   type Role,
   roleText,
 } from '../../films/casting/query.js';
-import { ageText, charactersText, filmList, guessText, nearFilmsOf, recordText } from '../../films/casting/wording.js';
+import {
+  ageText,
+  filmList,
+  filmText,
+  guessText,
+  hasNoKnownPart,
+  nearFilmsOf,
+  PLAYING_AGE,
+  partsText,
+  recordText,
+} from '../../films/casting/wording.js';
 import type { IndexMeta } from '../../films/index/casting-index.js';
 import { winsOverClassic } from '../../films/index/learned-model.js';
 import { formatCount, formatTable } from './table.js';
@@ -75,12 +85,15 @@ function formatCasts({ roles }: Query, { casts }: QueryResult): string {
 function reasonLines(candidate: Candidate): string[] {
   const { genres, withDirector } = candidate.reasons;
   const near = nearFilmsOf(candidate);
-  const played = charactersText(candidate);
+  const played = partsText(candidate);
   return [
-    near.length > 0 ? `nearest plots: ${filmList(near)}` : '',
+    candidate.playingAge ? PLAYING_AGE : '',
     played && `played: ${played}`,
+    hasNoKnownPart(candidate) ? 'none of their parts is known' : '',
+    near.length > 0 ? `nearest plots: ${filmList(near)}` : '',
     recordText(genres),
     withDirector.length > 0 ? `with the director: ${filmList(withDirector)}` : '',
+    candidate.lastFilm ? `last credit: ${filmText(candidate.lastFilm)}` : '',
   ].filter((line) => line !== '');
 }
 
@@ -106,6 +119,7 @@ export function formatResult(query: Query, result: QueryResult): string {
     origin,
     result.casts.length > 0 && `Casts, by ${result.scoring} scoring\n${formatCasts(query, result)}`,
     ...roles,
+    result.dataEnds && `The index's films end in ${result.dataEnds}.`,
   ]
     .filter(Boolean)
     .join('\n\n');

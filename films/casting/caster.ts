@@ -1,34 +1,44 @@
 import { TroupeError } from '../../framework/base/errors.js';
 import type { CastingIndex, Graph } from '../index/casting-index.js';
-import { type PlotMatcher, plotMatcher } from '../index/encoders/plot-matcher.js';
+import {
+  type EncodedText,
+  type MatcherOptions,
+  type PlotMatcher,
+  plotMatcher,
+} from '../index/encoders/plot-matcher.js';
 import { winsOverClassic } from '../index/learned-model.js';
 import { itemsOf } from '../index/lists.js';
 import type { Cosines } from '../index/plot-vectors.js';
 import { fillableRoles } from './casts/fillable-roles.js';
 import { variedCasts } from './casts/varied-casts.js';
+import { descriptionNotes } from './description-notes.js';
 import { genreRecords } from './genre-record.js';
 import { genresOfNearest } from './near-genres.js';
+import { splitNegations } from './negation.js';
 import { outsiderNotes } from './outsiders.js';
 import type { Candidate, Query, QueryResult, Scoring } from './query.js';
 import { rankClassic } from './ranking/classic/rank.js';
 import { LearnedRanker } from './ranking/learned/rank.js';
-import { CHOICES_PER_ROLE, type Matches, NoCast, type Ranking, type ScoredActor } from './ranking/ranking.js';
-import { latestCharacters, linksAmong, nearestFilms, sharedFilms } from './reasons.js';
+import {
+  CHOICES_PER_ROLE,
+  type Matches,
+  NoCast,
+  type Ranking,
+  type ScoredActor,
+  type TextMatch,
+} from './ranking/ranking.js';
+import { lastFilmOf, latestCharacters, linksAmong, nearestFilms, sharedFilms } from './reasons.js';
 import { graphOf } from './relations/graph-of.js';
 import { inMemorySearch } from './relations/in-memory.js';
 import type { RelationSearch, Relations } from './relations/relation-search.js';
-import { type ResolvedQuery, resolveQuery } from './resolved-query.js';
+import { isTaken, type ResolvedQuery, resolveQuery } from './resolved-query.js';
 
 /** Under learned scoring, the default limit on the number of casts that one actor appears in. */
 const DEFAULT_MAX_APPEARANCES = 3;
 
-export interface CasterOptions {
-  /** The folder or file of the encoder's model. Default: the one that the index was built with. */
-  readonly model?: string;
+export interface CasterOptions extends MatcherOptions {
   /** Creates the search for paths between actors. Default: the in-memory search. */
   readonly relations?: (graph: Graph) => RelationSearch;
-  /** Receives progress messages, such as the start of a model download. */
-  say(line: string): void;
 }
 
 /** Answers queries from an index. The encoder is loaded once, by the first query with a plot. */
@@ -52,12 +62,6 @@ export class Caster {
     const matches = await this.match(resolved, scoring);
     if (index.meta.encoder === 'none' && resolved.plot !== '')
       note('The index has no plots, so the plot plays no part.');
-    if (index.meta.encoder === 'none' && resolved.roles.some(({ description }) => description))
-      note(
-        index.hasNameWords
-          ? "The index has no plots, so a role's description is matched only with the names of characters."
-          : "The index has no plots, so a role's description plays no part until it is built again.",
-      );
     const ranking = this.rank(resolved, scoring, matches, Math.max(top, CHOICES_PER_ROLE));
     notes.push(...(ranking.notes ?? []), ...outsiderNotes(index, query, ranking));
 
@@ -73,62 +77,77 @@ export class Caster {
     const appearances =
       query.maxAppearances ?? (scoring === 'learned' ? DEFAULT_MAX_APPEARANCES : Number.POSITIVE_INFINITY);
     const variety = { appearances, pinned: new Set(resolved.roles.map(({ pinned }) => pinned)) };
-    const filled = query.partial ? fillableRoles(resolved.roles, roles, note) : [...roles.keys()];
+    const filled = query.partial
+      ? fillableRoles(resolved.roles, roles, note)
+      : [...roles.keys()].filter((role) => !isTaken(resolved.roles[role]));
     const choices = filled.map((role) => roles[role]);
     const { casts, exhaustive } =
       filled.length === 0
         ? { casts: [], exhaustive: true }
         : variedCasts(choices, await this.relations(choices, ranking, query.steps), top, variety);
-    if (casts.length === 0 && !query.partial) {
+    if (casts.length === 0 && filled.length > 0 && !query.partial) {
       throw new NoCast(
         `no cast fills all ${roles.length} roles with different people, as too few fit some of them; try wider ages or fewer genres`,
       );
     }
-    const byRole = (people: readonly number[], field: 'id' | 'name'): (string | null)[] =>
-      roles.map((_, role) => (filled.includes(role) ? index.person(people[filled.indexOf(role)])[field] : null));
+    const personAt = (people: readonly number[], role: number): { id: string | null; name: string | null } =>
+      filled.includes(role)
+        ? index.person(people[filled.indexOf(role)])
+        : { id: null, name: resolved.roles[role].takenBy ?? null };
     if (!exhaustive)
       note('With so many roles the search stopped at its limit: these are the best casts that it found.');
+
+    const lists = ranking.roles.map((actors, role) => {
+      const describe = (actor: ScoredActor): Candidate =>
+        this.candidateOf(actor, role, resolved, ranking, matches.descriptions[role]?.wanted?.plots ?? matches.cosines);
+      const isCast = ({ person }: ScoredActor): boolean =>
+        casts.some(({ people }) => people[filled.indexOf(role)] === person);
+      const listed = actors.slice(0, top);
+      return {
+        candidates: listed.map(describe),
+        alsoCast: roles[role].filter((actor) => isCast(actor) && !listed.includes(actor)).map(describe),
+      };
+    });
+    if (scoring === 'learned') notes.push(...descriptionNotes(index, resolved.roles, lists));
 
     return {
       scoring,
       madeIn: null,
       spoken: null,
       ...ranking.origin,
-      roles: ranking.roles.map((actors, role) => {
-        const describe = (actor: ScoredActor): Candidate =>
-          this.candidateOf(actor, role, resolved, ranking, matches.descriptions[role] ?? matches.cosines);
-        const isCast = ({ person }: ScoredActor): boolean =>
-          casts.some(({ people }) => people[filled.indexOf(role)] === person);
-        const listed = actors.slice(0, top);
-        return {
-          candidates: listed.map(describe),
-          alsoCast: roles[role].filter((actor) => isCast(actor) && !listed.includes(actor)).map(describe),
-        };
-      }),
+      roles: lists,
       casts: casts.map(({ people, score, relation }) => ({
-        actors: byRole(people, 'id'),
-        names: byRole(people, 'name'),
+        actors: roles.map((_, role) => personAt(people, role).id),
+        names: roles.map((_, role) => personAt(people, role).name),
         score,
         relation,
         ...ranking.rate(people),
         links: linksAmong(index, people, ranking.isVisible),
       })),
       exhaustive,
+      dataEnds: index.latestYear || null,
       notes,
     };
   }
 
   /** The genres that the films with the nearest plots share. Empty if no plot is near, or the index has none. */
   async genresFor(plot: string): Promise<string[]> {
-    const cosines = await this.cosinesFor(plot, 'classic');
+    const cosines = (await this.encode(plot))?.withPlots();
     return cosines ? genresOfNearest(this.index, cosines) : [];
   }
 
   async match({ plot, roles }: Pick<ResolvedQuery, 'plot' | 'roles'>, scoring: Scoring): Promise<Matches> {
-    const descriptions: (Cosines | undefined)[] = [];
-    for (const { description } of scoring === 'learned' ? roles : [])
-      descriptions.push(await this.cosinesFor(description, scoring));
-    return { cosines: await this.cosinesFor(plot, scoring), descriptions };
+    const matchOf = async (text: string): Promise<TextMatch | undefined> => {
+      const encoded = await this.encode(text);
+      return encoded && { text, plots: encoded.withPlots(true), sketches: encoded.withSketches() };
+    };
+    const descriptions: Matches['descriptions'][number][] = [];
+    for (const { description = '' } of scoring === 'learned' ? roles : []) {
+      const { wanted, unwanted } = splitNegations(description);
+      descriptions.push({ wanted: await matchOf(wanted), unwanted: await matchOf(unwanted) });
+    }
+    // Classic scoring is exact, so it compares the text with every plot.
+    return { cosines: (await this.encode(plot))?.withPlots(scoring === 'learned'), descriptions };
   }
 
   /** The best `keep` actors for each role. */
@@ -139,15 +158,14 @@ export class Caster {
     return this.learned.rank(resolved, matches, keep);
   }
 
-  private async cosinesFor(text: string | undefined, scoring: Scoring): Promise<Cosines | undefined> {
-    if (!text || this.index.meta.encoder === 'none') return undefined;
-    this.matcher ??= plotMatcher(this.index, this.options.model, this.options.say).catch((error) => {
+  private async encode(text: string): Promise<EncodedText | undefined> {
+    if (text === '') return undefined;
+    this.matcher ??= plotMatcher(this.index, this.options).catch((error) => {
       // Let the next query try again: the model's download may have failed only this once.
       this.matcher = undefined;
       throw error;
     });
-    // Classic scoring is exact, so it compares the text with every plot.
-    return (await this.matcher)(text, scoring === 'learned');
+    return (await this.matcher)(text);
   }
 
   private async relations(
@@ -166,22 +184,29 @@ export class Caster {
   private candidateOf(
     { person, score }: ScoredActor,
     role: number,
-    { genres, director }: ResolvedQuery,
-    { figuresOf, isVisible, playedBy }: Ranking,
+    { genres, director, roles }: ResolvedQuery,
+    { figuresOf, isVisible, partsOf }: Ranking,
     cosines: Cosines | undefined,
   ): Candidate {
     const { index } = this;
     const directed =
       director === undefined ? [] : sharedFilms(index, itemsOf(index.credits, person), director.films, isVisible);
+    const figures = figuresOf(person);
+    const [least, most] = roles[role].ages ?? [];
+    const parts = partsOf?.(person, role);
     return {
       ...index.person(person),
       score,
-      ...figuresOf(person),
+      ...figures,
+      playingAge: figures.age !== null && (figures.age < (least ?? figures.age) || figures.age > (most ?? figures.age)),
+      lastFilm: lastFilmOf(index, person, isVisible),
+      partsKnown: parts?.known ?? null,
       reasons: {
         nearestFilms: cosines ? nearestFilms(index, person, cosines, isVisible) : [],
         genres: index.hasDetails ? genreRecords(index, person, genres, isVisible) : [],
         withDirector: directed.map((film) => index.film(film)),
-        characters: latestCharacters(index, playedBy?.(person, role) ?? []),
+        characters: latestCharacters(index, parts?.words ?? []),
+        parts: parts?.nearest ?? [],
       },
     };
   }

@@ -12,6 +12,8 @@ const PROBLEMS_SHOWN = 10;
 
 export const SCORINGS = ['classic', 'learned'] as const;
 export const FAVOURS = ['stars', 'lesser-known'] as const;
+/** The highest first. */
+export const TIERS = ['star', 'established', 'working', 'newcomer'] as const;
 export const BILLINGS = ['lead', 'supporting'] as const;
 
 const name = z.string().trim().min(1).max(500);
@@ -21,6 +23,7 @@ const GENDERS = ['male', 'female', 'any'] as const;
 
 const basedIn = name.optional().describe('Only actors with a third or more of their films from this country.');
 const actsIn = name.optional().describe('Only actors with a third or more of their films in this language.');
+const tier = z.enum(TIERS).optional().describe('No one above this standing in their own industry.');
 
 export const roleSchema = z.strictObject({
   name: name.optional().describe("The character's name."),
@@ -37,11 +40,13 @@ export const roleSchema = z.strictObject({
     .optional()
     .describe('The least and the most, in the year of the query.'),
   actor: name.optional().describe('Pins this person, by IMDb id or name, to the role.'),
-  description: z.string().trim().optional().describe('Favours actors whose films or characters are near this text.'),
+  takenBy: name.optional().describe('The name of whoever has the role, if `actor` is left out or is not in the index.'),
+  description: z.string().trim().optional().describe('Favours actors whose parts or films are near this text.'),
   billing: z.enum(BILLINGS).optional().describe('By default, the first two roles are leads.'),
   voice: z.boolean().optional().describe('The part is only heard, so an actor of any age fits.'),
   basedIn,
   actsIn,
+  tier,
 });
 
 /** The most roles, casts and excluded people that a query may have. */
@@ -75,6 +80,7 @@ export function querySchema(most: QueryLimits) {
       region: name.optional().describe('Only actors with a film from this country.'),
       basedIn,
       actsIn,
+      tier,
       partial: z.boolean().optional().describe('A role that no one fits gets a note, and the others are cast.'),
     })
     .refine(({ genres, like }) => genres.length > 0 || like !== undefined, {
@@ -92,6 +98,14 @@ export type Query = z.output<typeof query>;
 
 export interface NearFilm extends Film {
   readonly similarity: number;
+}
+
+export interface NearPart {
+  readonly film: Film;
+  /** The character's name, or else what the plot calls them. */
+  readonly character: string;
+  /** The sentence or phrase that is near. Null if only the name is. */
+  readonly description: string | null;
 }
 
 /** Two members of a cast who worked together, and their shared films, best rated first. */
@@ -112,6 +126,11 @@ export interface Candidate {
   readonly age: number | null;
   /** The likely range of an age that is estimated; otherwise null. */
   readonly estimatedAges: readonly [number, number] | null;
+  /** True if their age is outside the role's, so that they would play older or younger. */
+  readonly playingAge: boolean;
+  readonly lastFilm: Film | null;
+  /** How many of their parts the index could compare with the role's description. Null if the role has none. */
+  readonly partsKnown: number | null;
   readonly reasons: {
     /** The actor's films whose plots are most similar to the role's description, or else to the query's plot. */
     readonly nearestFilms: readonly NearFilm[];
@@ -119,11 +138,13 @@ export interface Candidate {
     readonly withDirector: readonly Film[];
     /** The latest films in which their character's name had a word of the role's description. */
     readonly characters: readonly { readonly word: string; readonly film: Film }[];
+    /** Their parts that are near the role's description, the nearest first. */
+    readonly parts: readonly NearPart[];
   };
 }
 
 export interface Cast {
-  /** Ids, in the order of the roles. Null for a role that a `partial` query leaves open. */
+  /** Ids, in the order of the roles. Null for a role that a `partial` query leaves open, or that is `takenBy` someone. */
   readonly actors: readonly (string | null)[];
   readonly names: readonly (string | null)[];
   readonly score: number;
@@ -163,6 +184,8 @@ export interface QueryResult {
   readonly casts: readonly Cast[];
   /** False when the search for casts reached its limit, so that better ones may exist. */
   readonly exhaustive: boolean;
+  /** The year in which the index's films end. */
+  readonly dataEnds: number | null;
   /** Messages for the user, such as how a misspelt name was corrected. */
   readonly notes: readonly string[];
 }

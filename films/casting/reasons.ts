@@ -1,6 +1,6 @@
 // Why an actor or a cast is suggested, in films that a user can look up.
 
-import type { CastingIndex } from '../index/casting-index.js';
+import type { CastingIndex, Film } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
 import type { Cosines } from '../index/plot-vectors.js';
 import type { FilmFilter } from './genre-record.js';
@@ -22,6 +22,14 @@ export function nearestFilms(index: CastingIndex, person: number, cosines: Cosin
     .sort((a, b) => b.cosine - a.cosine || a.film - b.film)
     .slice(0, FILMS_SHOWN)
     .map(({ film, cosine }) => ({ ...index.film(film), similarity: similarityOf(cosine) }));
+}
+
+export function lastFilmOf(index: CastingIndex, person: number, isVisible: FilmFilter): Film | null {
+  const { filmYears } = index;
+  let last = -1;
+  for (const film of itemsOf(index.credits, person))
+    if (isVisible(film) && (last === -1 || filmYears[film] >= filmYears[last])) last = film;
+  return last === -1 ? null : index.film(last);
 }
 
 export function latestCharacters(

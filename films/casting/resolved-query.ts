@@ -8,7 +8,8 @@ import { type Director, findDirector } from './director.js';
 import type { FilmFilter } from './genre-record.js';
 import { LOCALE_FIELDS, type LocaleFilter, localeFilter } from './locale-filter.js';
 import { finderOf } from './names/directories.js';
-import type { Query, Role } from './query.js';
+import { type Query, type Role, TIERS } from './query.js';
+import { tiersOf } from './tiers.js';
 
 export interface ResolvedRole extends Role {
   readonly pinned?: number;
@@ -19,6 +20,11 @@ export interface ResolvedRole extends Role {
 }
 
 export const UNFILTERED: Pick<ResolvedRole, 'admits' | 'filters'> = { admits: () => true, filters: '' };
+
+/** Whether the role has gone to someone whom the index lacks. */
+export function isTaken({ takenBy, pinned }: ResolvedRole): boolean {
+  return takenBy !== undefined && pinned === undefined;
+}
 
 export interface ResolvedQuery
   extends Pick<Query, 'plot' | 'year' | 'favour' | 'madeIn' | 'spoken' | 'region' | 'language' | 'partial'> {
@@ -38,8 +44,15 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
   const find = (kind: 'person' | 'film', name: string | undefined): number | undefined =>
     name === undefined ? undefined : finderOf(index, kind).find(name, note);
   const without = find('film', like);
-  const roles = query.roles.map((role) => ({ ...role, pinned: find('person', role.actor) }));
-  const barred = new Set(exclude.map((name) => find('person', name)));
+  // A saved project can outlive the index that it was made with.
+  const isGone = (person = ''): boolean => /^nm\d+$/.test(person) && index.personIds.find(person) === -1;
+  const roles = query.roles.map((role) => ({
+    ...role,
+    pinned: role.takenBy !== undefined && isGone(role.actor) ? undefined : find('person', role.actor),
+  }));
+  const barred = new Set(
+    exclude.filter((name) => !(query.partial && isGone(name))).map((name) => find('person', name)),
+  );
   for (const { pinned } of roles) {
     if (pinned === undefined) continue;
     if (barred.has(pinned))
@@ -49,6 +62,7 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
   const isVisible: FilmFilter = (film) =>
     film !== without && (query.scoring !== 'learned' || index.filmYears[film] <= query.year);
   const locales = new Map<string, LocaleFilter>();
+  const tiers = (query.tier ?? query.roles.find(({ tier }) => tier)) ? tiersOf(index, isVisible) : undefined;
   const withFilters = (role: (typeof roles)[number]): ResolvedRole => {
     const asked = { ...query, basedIn: role.basedIn ?? query.basedIn, actsIn: role.actsIn ?? query.actsIn };
     const own = LOCALE_FIELDS.flatMap((field) => {
@@ -56,15 +70,23 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
       if (name !== undefined && !locales.has(key)) locales.set(key, localeFilter(index, field, name, isVisible));
       return locales.get(key) ?? [];
     });
+    const tier = role.tier ?? query.tier;
+    const highest = tier ? TIERS.indexOf(tier) : 0;
     return {
       ...role,
       description: role.name === undefined ? role.description : withoutNames(role.description, query.roles),
       ages: role.voice ? undefined : role.ages,
       admits:
-        barred.size + own.length === 0
+        barred.size + own.length + highest === 0
           ? UNFILTERED.admits
-          : (person) => !barred.has(person) && own.every(({ marks }) => marks[person] === 1),
-      filters: own.map(({ clause }) => clause).join('') + (barred.size > 0 ? ', and is not pinned or excluded' : ''),
+          : (person) =>
+              !barred.has(person) &&
+              own.every(({ marks }) => marks[person] === 1) &&
+              (tiers?.[person] ?? highest) >= highest,
+      filters:
+        own.map(({ clause }) => clause).join('') +
+        (highest > 0 ? `, with a tier no higher than ${tier}` : '') +
+        (barred.size > 0 ? ', and is not pinned or excluded' : ''),
     };
   };
   return {

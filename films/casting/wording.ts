@@ -35,12 +35,21 @@ export function ageText({ age, estimatedAges }: Candidate): string {
   return estimatedAges ? `${estimatedAges.join('–')} (estimated)` : (age?.toFixed(0) ?? '');
 }
 
-/** Such as `“detective” in Harbour (1990)`. Empty if none of their characters matches the role's description. */
-export function charactersText({ reasons }: Candidate): string {
-  return reasons.characters
+export const PLAYING_AGE = 'would play outside their age';
+
+/** Such as `Lowe in Harbour (1990)`. Empty if none of their parts is near the role's description. */
+export function partsText({ reasons: { parts, characters } }: Candidate): string {
+  // An index of an earlier release has only the words of the characters' names.
+  const all = parts.length > 0 ? parts : characters.map(({ word, film }) => ({ character: `“${word}”`, film }));
+  return all
     .slice(0, FILMS_SHOWN)
-    .map(({ word, film }) => `“${word}” in ${filmText(film)}`)
-    .join(', ');
+    .map(({ character, film }) => `${character} in ${filmText(film)}`)
+    .join('; ');
+}
+
+/** Whether the role has a description, and the index has nothing on the person's parts to compare with it. */
+export function hasNoKnownPart(candidate: Candidate): boolean {
+  return candidate.partsKnown === 0 && partsText(candidate) === '';
 }
 
 /** A guess is never shown as certain. */

@@ -3,20 +3,37 @@
 import { TroupeError } from '../../../framework/base/errors.js';
 import type { Cosines } from '../../index/plot-vectors.js';
 import type { FilmFilter } from '../genre-record.js';
-import type { Candidate, Cast, Query, QueryResult, Role } from '../query.js';
+import type { Candidate, Cast, NearPart, Query, QueryResult, Role } from '../query.js';
 
 /** Casts are made from this many of each role's best candidates. */
 export const CHOICES_PER_ROLE = 30;
 
-/** How a query's plot, and each role's description, compare with the indexed plots. */
+/** How a text compares with the indexed plots, and with the sketches of parts. */
+export interface TextMatch {
+  readonly text: string;
+  readonly plots: Cosines | undefined;
+  readonly sketches: Cosines | undefined;
+}
+
 export interface Matches {
+  /** How the query's plot compares with the indexed ones. */
   readonly cosines: Cosines | undefined;
-  readonly descriptions: readonly (Cosines | undefined)[];
+  /** For each role, what its description asks for and what it negates. */
+  readonly descriptions: readonly Partial<Record<'wanted' | 'unwanted', TextMatch>>[];
 }
 
 export interface ScoredActor {
   readonly person: number;
   readonly score: number;
+}
+
+/** How a person's parts compare with a role's description. */
+export interface PartEvidence {
+  /** How many of their parts have a sketch. */
+  readonly known: number;
+  readonly nearest: readonly NearPart[];
+  /** The words of the description that their characters had in their names, each with the film. */
+  readonly words: readonly { word: string; film: number }[];
 }
 
 export interface Ranking {
@@ -26,8 +43,8 @@ export interface Ranking {
   readonly choices?: readonly (readonly ScoredActor[])[];
   readonly origin?: Pick<QueryResult, 'madeIn' | 'spoken'>;
   readonly notes?: readonly string[];
-  /** The words of a role's description that a person's characters had in their names, each with the film. */
-  playedBy?(person: number, role: number): readonly { word: string; film: number }[];
+  /** Undefined for a role with no description. */
+  partsOf?(person: number, role: number): PartEvidence | undefined;
   /** The films that the ranking was based on. */
   readonly isVisible: FilmFilter;
   readonly allVisible: boolean;

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Candidate, QueryResult } from '../../casting/query.js';
-import { ageText, charactersText, nearFilmsOf, recordText } from '../../casting/wording.js';
+import { ageText, hasNoKnownPart, nearFilmsOf, PLAYING_AGE, partsText, recordText } from '../../casting/wording.js';
 import { ActorActions, type Refinement } from './actions.js';
 import { FilmLinks, ImdbLink } from './components.js';
 import { roleLabel } from './search.js';
@@ -18,8 +18,8 @@ export function NearestPlots({ candidate }: { candidate: Candidate | undefined }
 }
 
 function CandidateItem({ candidate, role, ...refinement }: Refinement & { candidate: Candidate; role: number }): VNode {
-  const { id, name, score, reasons } = candidate;
-  const [age, record] = [ageText(candidate), recordText(reasons.genres)];
+  const { id, name, score, reasons, lastFilm } = candidate;
+  const [age, record, played] = [ageText(candidate), recordText(reasons.genres), partsText(candidate)];
   return (
     <li class="candidate">
       <div class="headline">
@@ -27,21 +27,32 @@ function CandidateItem({ candidate, role, ...refinement }: Refinement & { candid
           <strong>
             <ImdbLink id={id}>{name}</ImdbLink>
           </strong>{' '}
-          {age && <span class="soft">age {age}</span>}
+          {age && (
+            <span class="soft">
+              age {age}
+              {candidate.playingAge && `; ${PLAYING_AGE}`}
+            </span>
+          )}
         </p>
         <p title="Out of 10">
           <span class="soft">Fit</span> <strong>{score.toFixed(1)}</strong>
         </p>
       </div>
       <div>
+        {played && <p title={reasons.parts[0]?.description ?? undefined}>Played {played}</p>}
+        {hasNoKnownPart(candidate) && <p class="soft">None of their parts is known, so only plots were compared.</p>}
         <NearestPlots candidate={candidate} />
-        {reasons.characters.length > 0 && <p class="soft">Played {charactersText(candidate)}</p>}
         {reasons.withDirector.length > 0 && (
           <p class="soft">
             With the director: <FilmLinks films={reasons.withDirector} />
           </p>
         )}
         {record && <p class="soft">Rated {record}, weighted by votes</p>}
+        {lastFilm && (
+          <p class="soft">
+            Last credit: <FilmLinks films={[lastFilm]} />
+          </p>
+        )}
       </div>
       <ActorActions {...refinement} role={role} id={id} name={name} />
     </li>

@@ -19,16 +19,22 @@ const candidate = person.extend({
   similarity: z.number().nullable(),
   age: z.number().nullable(),
   estimatedAges: range.nullable().describe('For someone with no birth year.'),
+  playingAge: z.boolean().describe("True if their age is outside the role's."),
+  lastFilm: film.nullable(),
+  partsKnown: z.int().nullable().describe("How many of their parts were compared with the role's description."),
   reasons: z.object({
     nearestFilms: list(film.extend({ similarity: z.number() })),
     genres: list(z.object({ genre: z.string(), films: z.int(), score: z.number().nullable() })),
     withDirector: list(film),
     characters: list(z.object({ word: z.string(), film })).describe("Words of the role's description in their parts."),
+    parts: list(z.object({ film, character: z.string(), description: z.string().nullable() })),
   }),
 });
 
 const cast = z.object({
-  actors: list(z.string().nullable()).describe('Ids, in the order of the roles. Null only if the query is `partial`.'),
+  actors: list(z.string().nullable()).describe(
+    'Ids, in the order of the roles. Null only under `partial` or `takenBy`.',
+  ),
   names: list(z.string().nullable()),
   score: z.number(),
   relation: z.number().nullable(),
@@ -55,6 +61,7 @@ export const castResult = z.object({
   ),
   casts: list(cast),
   exhaustive: z.boolean().describe('False if the search for casts reached its limit.'),
+  dataEnds: year.describe("The year in which the index's films end."),
   notes: texts,
 });
 

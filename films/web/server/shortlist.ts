@@ -1,6 +1,6 @@
 import { type Query, type QueryResult, roleText } from '../../casting/query.js';
 import { NoCast } from '../../casting/ranking/ranking.js';
-import { ageText, charactersText, filmList, nearFilmsOf, recordText } from '../../casting/wording.js';
+import { ageText, filmList, filmText, nearFilmsOf, partsText, recordText } from '../../casting/wording.js';
 import { csvOf } from '../../shared/csv.js';
 import { imdbLink } from '../../shared/imdb-link.js';
 
@@ -29,7 +29,9 @@ export function shortlistOf(
       record: recordText(candidate.reasons.genres),
       'with the director': filmList(candidate.reasons.withDirector),
       link: sample ? undefined : imdbLink(candidate.id),
-      played: charactersText(candidate),
+      played: partsText(candidate),
+      'playing age': candidate.playingAge ? 'yes' : '',
+      'last credit': candidate.lastFilm ? filmText(candidate.lastFilm) : '',
     })),
   );
   if (rows.length === 0) throw new NoCast(notes.join(' '));

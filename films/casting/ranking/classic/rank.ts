@@ -3,7 +3,7 @@ import { type CastingIndex, GENDER } from '../../../index/casting-index.js';
 import { itemsOf } from '../../../index/lists.js';
 import type { Cosines } from '../../../index/plot-vectors.js';
 import { type FilmFilter, meanGenreScore } from '../../genre-record.js';
-import type { ResolvedQuery, ResolvedRole } from '../../resolved-query.js';
+import { isTaken, type ResolvedQuery, type ResolvedRole } from '../../resolved-query.js';
 import { mean } from '../../statistics.js';
 import { NoOneFits, type Ranking, type ScoredActor } from '../ranking.js';
 import { type GenrePool, genrePool } from './genre-pool.js';
@@ -33,6 +33,7 @@ export function rankClassic(
   const notes: string[] = [];
   const roles = query.roles.map((role, place) => {
     if (role.pinned !== undefined) return [scored(role.pinned, pinnedGenreScore(index, role.pinned, query, isVisible))];
+    if (isTaken(role)) return [];
     const members = fitting(index, role, query, pool);
     if (members.length === 0) return noOneFits(index, role, place, query, pool).leaveOpen(query, notes);
     const estimated: ScoredActor[] = [];

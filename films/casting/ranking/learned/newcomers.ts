@@ -1,9 +1,8 @@
+import { NEWCOMER_FILMS } from '../../tiers.js';
 import type { ScoredActor } from '../ranking.js';
 import { CREDIT } from './career-stats.js';
 import type { History } from './history.js';
 
-/** Someone with at most this many films is a newcomer. */
-const NEWCOMER_FILMS = 2;
 const MAX_PER_FILM = 3;
 
 /**

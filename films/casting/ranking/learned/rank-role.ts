@@ -3,7 +3,7 @@ import type { ScoredActor } from '../ranking.js';
 import type { Ages } from './ages.js';
 import { Career } from './career.js';
 import type { Locals } from './origin/locals.js';
-import { bonusesOf, favouredBy, type Preferences } from './preferences.js';
+import { bonusesOf, type Preferences } from './preferences.js';
 import type { Production } from './production.js';
 import { Prospect } from './prospect.js';
 import type { Scorer } from './scorer.js';
@@ -56,7 +56,7 @@ export function rankRole(production: Production, scorer: Scorer, search: RoleSea
     admits: role.admits,
     priority: preferences.favour === 'lesser-known' ? 'activities' : 'prominences',
     size: Math.max(SHORTLIST, keep),
-    favoured: favouredBy(history, preferences),
+    favoured: preferences.wanted?.favoured(),
   });
   const prospects = [...similar, ...prominent, ...singledOut.flat()].map(
     (person) => new Prospect(production, person, ages.of(person), position),

@@ -3,16 +3,15 @@ import type { LearnedModel, RankingModel } from '../../../index/learned-model.js
 import type { Cosines } from '../../../index/plot-vectors.js';
 import { LEADS, POSITIONS } from '../../billing.js';
 import { meanGenreScore } from '../../genre-record.js';
-import type { ResolvedQuery, ResolvedRole } from '../../resolved-query.js';
+import { isTaken, type ResolvedQuery, type ResolvedRole } from '../../resolved-query.js';
 import { Similarities } from '../classic/similarities.js';
 import { type Matches, NoOneFits, type Ranking, type ScoredActor } from '../ranking.js';
 import { Ages } from './ages.js';
-import { matchCharacters } from './characters.js';
-import { History, latestYearOf } from './history.js';
+import { History } from './history.js';
+import { Likeness } from './likeness.js';
 import { limitNewcomers } from './newcomers.js';
 import { askedOrigin, guessesOf, settingNotes, withIntent } from './origin/asked-origin.js';
 import { Locals } from './origin/locals.js';
-import { PlotSimilarity } from './plot-similarity.js';
 import type { Preferences } from './preferences.js';
 import { Production } from './production.js';
 import { Prospect } from './prospect.js';
@@ -26,7 +25,6 @@ const REBUILD_NOTE =
 
 /** Ranks by a fitted model. See docs/scoring.md. */
 export class LearnedRanker {
-  private readonly latestYear: number;
   /** Cached from the last query, as the next one is likely to have the same cutoff. */
   private history: History | undefined;
   private lastScorer: { history: History; year: number; scorer: Scorer } | undefined;
@@ -36,9 +34,7 @@ export class LearnedRanker {
   constructor(
     private readonly index: CastingIndex,
     private readonly model: LearnedModel,
-  ) {
-    this.latestYear = latestYearOf(index);
-  }
+  ) {}
 
   rank(query: ResolvedQuery, matches: Matches, keep: number): Ranking {
     const { index, model } = this;
@@ -56,17 +52,18 @@ export class LearnedRanker {
     const ages = new Ages(history, query.year, model.debutAges);
     const isVisible = (film: number): boolean => history.ages[film] !== 0;
     const similarities = cosines && new Similarities(index, cosines, isVisible);
-    const preferences = query.roles.map(({ description = '' }, place): Preferences => {
-      const described = matches.descriptions[place];
+    const preferences = query.roles.map((_, place): Preferences => {
+      const { wanted, unwanted } = matches.descriptions[place] ?? {};
       return {
         favour: query.favour,
-        description: described && new PlotSimilarity(history, described),
-        characters: matchCharacters(history, description),
+        wanted: wanted && new Likeness(history, wanted),
+        unwanted: unwanted && new Likeness(history, unwanted),
       };
     });
 
     const locals = new Locals(production);
     const lists = query.roles.map((role, place) => {
+      if (isTaken(role)) return [];
       const actors = rankRole(production, scorer, {
         role,
         position: POSITIONS[role.billing ?? (place < LEADS ? 'lead' : 'supporting')],
@@ -84,7 +81,7 @@ export class LearnedRanker {
       choices: locals.choices(query.roles, ranked, notes),
       origin,
       notes,
-      playedBy: (person, role) => preferences[role].characters.get(person)?.played ?? [],
+      partsOf: (person, role) => preferences[role].wanted?.evidenceOf(person),
       isVisible,
       allVisible: history.cutoff.allVisible && query.without === undefined,
       figuresOf: (person) => ({
@@ -118,9 +115,9 @@ export class LearnedRanker {
 
   /** A query for a past year is answered from the films up to that year. */
   private historyFor({ year: asked, without }: ResolvedQuery): History {
-    const year = Math.min(asked, this.latestYear) + 1;
+    const year = Math.min(asked, this.index.latestYear) + 1;
     if (this.history?.cutoff.year !== year || this.history.cutoff.without !== without)
-      this.history = new History(this.index, { year, allVisible: asked >= this.latestYear, without });
+      this.history = new History(this.index, { year, allVisible: asked >= this.index.latestYear, without });
     return this.history;
   }
 }
