@@ -43,6 +43,7 @@ export async function readCorrections(path: string, options: ReadOptions): Promi
     for (const field of FIELDS) {
       const earlier = corrections.get(id);
       if (given[field] === undefined) continue;
+      if (id === '') throw new TroupeError('data', 'the row has no nconst');
       if ((earlier?.[field] ?? given[field]) !== given[field])
         throw new TroupeError('data', `an earlier row gives ${id} the ${field} ${earlier?.[field]}`);
       corrections.set(id, { ...earlier, [field]: given[field] });

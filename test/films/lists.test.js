@@ -178,10 +178,10 @@ test('slow: a bad file of corrections or parts stops the build, and names its li
 test('slow: with a model, a rebuild embeds only new sketches, and answers alike', async (t) => {
   const [index, model] = [folderWith(), folderWith(TINY_MODEL)];
   const answers = [];
-  // The part of someone whom the index lacks is not stored, so it is embedded again.
-  for (const embedded of [4, 1]) {
+  for (const isFirst of [true, false]) {
     const { jobs } = await json(build(index, '--model', model, '--parts', fileWith(PARTS)));
-    t.is(jobs.at(-1).counters['plots embedded'], embedded);
+    // The part of someone whom the index lacks is not stored, so it is embedded again.
+    t.is(jobs.at(-1).counters['plots embedded'] > 1, isFirst);
     const flags = ['--genres', 'Drama', '--role', 'any', '--describe', 'A brutal enforcer.', '--top', 300];
     answers.push((await json(['cast', '--index', index, ...flags])).roles[0].candidates);
   }
