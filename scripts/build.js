@@ -25,10 +25,23 @@ run('proto-loader-gen-types', [
 run('tsc', []);
 writeFileSync('dist/proto/schema.json', JSON.stringify(protobuf.loadSync(protos.map((name) => `proto/${name}`))));
 
-for (const folder of ['framework', 'films']) {
+// The index's kernels run on memory that the server's threads share.
+const KERNEL_FLAGS = { framework: [], films: ['--enable', 'threads', '--sharedMemory', '--maximumMemory', '65536'] };
+for (const [folder, own] of Object.entries(KERNEL_FLAGS)) {
   for (const name of readdirSync(folder, { recursive: true }).filter((path) => path.endsWith('.as.ts'))) {
     const target = `dist/${folder}/${name.replace(/as\.ts$/, 'wasm')}`;
-    run('asc', [`${folder}/${name}`, '-o', target, '-O3', '--enable', 'simd', '--runtime', 'stub', '--importMemory']);
+    run('asc', [
+      `${folder}/${name}`,
+      '-o',
+      target,
+      '-O3',
+      '--enable',
+      'simd',
+      '--runtime',
+      'stub',
+      '--importMemory',
+      ...own,
+    ]);
   }
 }
 

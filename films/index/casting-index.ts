@@ -6,7 +6,7 @@ import type { LearnedModel } from './learned-model.js';
 import { type Lists, readLists, readValuedLists, type ValuedLists } from './lists.js';
 import { Parts } from './parts.js';
 import { PlotVectors } from './plot-vectors.js';
-import { SectionReader } from './section-file.js';
+import { type IndexMemory, SectionReader } from './section-file.js';
 import { Strings } from './strings.js';
 
 export const INDEX_FILE = 'index.troupe';
@@ -80,11 +80,11 @@ export class CastingIndex {
   private cachedLatestYear: number | undefined;
   private noIndustries: Int32Array | undefined;
 
-  constructor(folder: string) {
+  constructor(folder: string, memory?: IndexMemory) {
     const path = join(folder, INDEX_FILE);
     if (!existsSync(path))
       throw new TroupeError('usage', `${folder}: there is no index here; make one with \`troupe build\``);
-    this.file = new SectionReader(path);
+    this.file = new SectionReader(path, memory);
     this.meta = this.file.meta;
     this.parts = this.file.has('person.sketches.starts') ? new Parts(this.file) : undefined;
   }

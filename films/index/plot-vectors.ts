@@ -1,8 +1,9 @@
 // The vectors of plots, and of sketches, are stored twice. A query is compared with the int8 copies, and with the float32 originals of only the
 // best matches.
 import { crc32 } from 'node:zlib';
-import { instantiate } from '../../framework/base/wasm.js';
+import { instantiateOn } from '../../framework/base/wasm.js';
 import type { SectionReader, SectionWriter } from './section-file.js';
+import { claimScratch } from './section-memory.js';
 
 /** The SIMD kernel processes this many components at a time. */
 const LANES = 16;
@@ -117,14 +118,14 @@ export class PlotVectors {
     [this.width, this.rowError] = file.array(`${set}.shape`, Float64Array);
     this.scales = file.array(`${set}.scale`, Float32Array);
     const [count, width] = [this.scales.length, padded(this.width)];
-    const rowsAt = 8 * BATCH + 2 * width;
-    const { functions, memory } = instantiate<Kernels>(new URL('./dots.wasm', import.meta.url), rowsAt + count * width);
-    this.kernels = functions;
-    this.listed = new Uint32Array(memory, 0, BATCH);
-    this.products = new Int32Array(memory, 4 * BATCH, BATCH);
-    this.query = new Int16Array(memory, 8 * BATCH, width);
-    this.rows = new Uint8Array(memory, rowsAt, count * width);
-    file.readInto(`${set}.bytes`, this.rows);
+    const section = file.load(`${set}.bytes`);
+    const { buffer } = section.memory;
+    const scratch = claimScratch(section);
+    this.kernels = instantiateOn<Kernels>(new URL('./dots.wasm', import.meta.url), section.memory);
+    this.listed = new Uint32Array(buffer, scratch, BATCH);
+    this.products = new Int32Array(buffer, scratch + 4 * BATCH, BATCH);
+    this.query = new Int16Array(buffer, scratch + 8 * BATCH, width);
+    this.rows = new Uint8Array(buffer, 0, count * width);
   }
 
   /** Compares `vector`, which has length one, with every plot. */
@@ -153,7 +154,14 @@ export class PlotVectors {
           if (plots[at] >= 0 && Number.isNaN(estimates[plots[at]])) listed[count++] = plots[at];
         if (count === 0) return;
         query.set(integers);
-        kernels.listedDots(query.byteOffset, rows.byteOffset, query.length, 0, count, products.byteOffset);
+        kernels.listedDots(
+          query.byteOffset,
+          rows.byteOffset,
+          query.length,
+          listed.byteOffset,
+          count,
+          products.byteOffset,
+        );
         for (let n = 0; n < count; n++) estimates[listed[n]] = products[n] * scales[listed[n]] * scale;
       }
     };

@@ -2,6 +2,7 @@
 import { closeSync, fstatSync, fsyncSync, ftruncateSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { TroupeError } from '../../framework/base/errors.js';
+import { allocateSection, fillOnce, type SectionMemory } from './section-memory.js';
 
 const MAGIC = 'TROUPEIX';
 const FORMAT_VERSION = 2;
@@ -73,6 +74,9 @@ export class SectionWriter implements SectionSink {
   }
 }
 
+/** By the sections' names. */
+export type IndexMemory = Map<string, SectionMemory>;
+
 /** Opening reads only the directory. The file stays open, so a rebuild cannot change it under a reader. */
 export class SectionReader<Meta> {
   readonly meta: Meta;
@@ -80,7 +84,11 @@ export class SectionReader<Meta> {
   private readonly sections: Record<string, Section>;
   private readonly loaded = new Map<string, unknown>();
 
-  constructor(private readonly path: string) {
+  /** `memory` is from the `share` of another reader of the same file. */
+  constructor(
+    private readonly path: string,
+    private readonly memory: IndexMemory = new Map(),
+  ) {
     this.fd = openSync(path, 'r');
     try {
       ({ meta: this.meta, sections: this.sections } = this.readDirectory());
@@ -94,14 +102,22 @@ export class SectionReader<Meta> {
     return Object.hasOwn(this.sections, name);
   }
 
-  /** Reads and checks a section the first time that it is asked for. */
   array<T>(name: string, Type: new (buffer: ArrayBuffer) => T): T {
-    if (!this.loaded.has(name)) {
-      const content = new Uint8Array(this.section(name).bytes);
-      this.readInto(name, content);
-      this.loaded.set(name, new Type(content.buffer));
-    }
+    if (!this.loaded.has(name))
+      this.loaded.set(name, new Type(this.load(name).memory.buffer as ArrayBufferLike as ArrayBuffer));
     return this.loaded.get(name) as T;
+  }
+
+  /** Reads and checks a section the first time that any thread asks for it. */
+  load(name: string): SectionMemory {
+    const own = this.memoryOf(name);
+    fillOnce(own, () => this.readInto(name, new Uint8Array(own.memory.buffer, 0, this.section(name).bytes)));
+    return own;
+  }
+
+  /** The memory of all the sections, for the readers of other threads. */
+  share(): IndexMemory {
+    return new Map(Object.keys(this.sections).map((name) => [name, this.memoryOf(name)]));
   }
 
   /** Fills `target` with a whole section, or with a part of it that has a checksum of its own. */
@@ -114,6 +130,12 @@ export class SectionReader<Meta> {
 
   close(): void {
     closeSync(this.fd);
+  }
+
+  private memoryOf(name: string): SectionMemory {
+    const own = this.memory.get(name) ?? allocateSection(name, this.section(name).bytes);
+    this.memory.set(name, own);
+    return own;
   }
 
   private readDirectory(): Directory<Meta> {
