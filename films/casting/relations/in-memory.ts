@@ -117,7 +117,7 @@ class GoalEdges {
    * For each goal in `places`, which is ascending: the best total over three edges, or its `toBeat` if that is higher.
    */
   threeEdges(start: number, places: readonly number[], toBeat: readonly number[], ranked: RankedEdges): Int32Array {
-    const { starts, items, values } = this.graph;
+    const { starts, items, values } = ranked.graph;
     const { totals, goals } = this;
     const { best } = ranked;
     const nearness = this.nearness(best);
@@ -131,12 +131,10 @@ class GoalEdges {
     };
     let least = threshold();
     // Try the best first edges first: they raise the threshold, which prunes the rest.
-    ranked.rank(start);
     for (let first = starts[start]; first < starts[start + 1]; first++) {
       const via = items[first];
       const lacking = least - values[first];
       if (best[via] < lacking) continue;
-      ranked.rank(via);
       let raised = false;
       for (let second = starts[via], end = starts[via + 1]; second < end && values[second] >= lacking; second++) {
         const total = values[first] + values[second];

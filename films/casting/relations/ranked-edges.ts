@@ -3,19 +3,17 @@ import type { Graph } from '../../index/casting-index.js';
 /** For sorting, an edge is packed into one number: its rating times this, plus the co-star's number. */
 const PLACES = 2 ** 32;
 
-/**
- * Sorts each person's edges by descending rating, so that a search can stop at the first edge that is too weak. It
- * sorts in place, and only when a search first reaches the person.
- */
+/** A graph in which each person's edges are by descending rating, so that a search can stop at the first weak one. */
 export class RankedEdges {
   /** The rating of each person's best edge. */
   readonly best: Uint16Array;
-  private readonly ranked: Uint8Array;
+  readonly graph: Graph;
 
-  constructor(private readonly graph: Graph) {
-    const { starts, values } = graph;
+  /** `given` is left as it is, as threads may share it. It is copied only if some of its edges are out of order. */
+  constructor(given: Graph) {
+    const { starts, items, values } = given;
     this.best = new Uint16Array(starts.length - 1);
-    this.ranked = new Uint8Array(starts.length - 1);
+    const unsorted: number[] = [];
     for (let person = 0; person < this.best.length; person++) {
       let best = 0;
       let rises = 0;
@@ -24,12 +22,10 @@ export class RankedEdges {
         rises |= last - values[at];
       }
       this.best[person] = best;
-      this.ranked[person] = Number(rises >= 0);
+      if (rises < 0) unsorted.push(person);
     }
-  }
-
-  rank(person: number): void {
-    if (this.ranked[person] === 0) this.sort(person);
+    this.graph = unsorted.length === 0 ? given : { starts, items: items.slice(), values: values.slice() };
+    for (const person of unsorted) this.sort(person);
   }
 
   private sort(person: number): void {
@@ -42,6 +38,5 @@ export class RankedEdges {
       items[at] = edges[to - 1 - at] % PLACES;
       values[at] = edges[to - 1 - at] / PLACES;
     }
-    this.ranked[person] = 1;
   }
 }
