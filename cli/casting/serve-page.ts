@@ -1,6 +1,7 @@
 // Serves the casting page, for `serve` and `demo --serve`.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
 import { Option } from 'commander';
 import { systemCodeOf, TroupeError } from '../../framework/base/errors.js';
 import { bareHost, cannotListen, isLoopback, isWildcard, parseAddress } from '../../node-daemon/rpc/address.js';
@@ -11,8 +12,11 @@ const DEFAULT_ADDRESS = '127.0.0.1:7080';
 export const DEFAULT_TIMEOUT_MS = 30_000;
 /** Default requests per minute from one IP address. It is higher on loopback, where all clients share an address. */
 export const DEFAULT_RATE_LIMIT = { loopback: 12_000, beyond: 600 };
+/** Each thread has its own copy of the model. */
+export const MAX_DEFAULT_THREADS = 8;
 
 export interface ServeFlags {
+  readonly threads?: number;
   readonly listen?: string;
   readonly model?: string;
   readonly rateLimit?: number;
@@ -57,6 +61,7 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
     index,
     sample,
     model: flags.model,
+    threads: flags.threads ?? Math.min(MAX_DEFAULT_THREADS, availableParallelism()),
     requestsAMinute: flags.rateLimit ?? DEFAULT_RATE_LIMIT[local ? 'loopback' : 'beyond'],
     timeoutMs: flags.timeout ?? DEFAULT_TIMEOUT_MS,
     // Check the Host header to prevent DNS rebinding, by which any website could read a server on loopback.

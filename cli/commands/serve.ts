@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
+import { MAX_THREADS } from '../../films/index/section-memory.js';
 import { integer, repeated, seconds } from '../../run/option-values.js';
 import {
   DEFAULT_RATE_LIMIT,
   DEFAULT_TIMEOUT_MS,
   listenOption,
+  MAX_DEFAULT_THREADS,
   noOpenOption,
   type ServeFlags,
   servePage,
@@ -27,6 +29,11 @@ export function register(program: Command): void {
       '--timeout <seconds>',
       `stop a search that takes this long (default: ${DEFAULT_TIMEOUT_MS / 1000})`,
       seconds,
+    )
+    .option(
+      '--threads <n>',
+      `searches at once (default: one a core, up to ${MAX_DEFAULT_THREADS})`,
+      integer(1, MAX_THREADS),
     )
     .option('--allow-host <name>', 'a name by which it is called, as through a proxy; repeat it for more', repeated)
     .addOption(modelOption())

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { copyFileSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { Validator } from '@seriousme/openapi-schema-validator';
@@ -8,7 +8,9 @@ import Ajv from 'ajv/dist/2020.js';
 import test from 'ava';
 import { parse } from 'csv-parse/sync';
 import { recommendFrom } from '../../dist/films/analyses/recommend/from-index.js';
+import { parseQuery } from '../../dist/films/casting/query.js';
 import { CastingIndex } from '../../dist/films/index/casting-index.js';
+import { Lane } from '../../dist/films/web/server/lane.js';
 import { madeUpDumps, SMALL_DUMPS } from '../support/dumps.js';
 import { folderWith, ROOT } from '../support/files.js';
 import { indexOf, startServer } from '../support/server.js';
@@ -77,6 +79,7 @@ test('the OpenAPI description is valid, and each route keeps to it', async (t) =
     '/api/films': ['?q=cafe'],
     '/api/story': ['?film=tt1'],
     '/api/script': ['', { base64: btoa(`${'A long day.\n'.repeat(9000)}\nANN (V.O.)\nHello.\n`) }],
+    '/api/genres': ['', { plot: 'A quote.' }],
     '/api/recommend': ['?minVotes=0'],
   };
   t.deepEqual(Object.keys(description.paths).sort(), [...Object.keys(calls), '/api/shortlist'].sort());
@@ -254,6 +257,35 @@ test('slow: a search that hangs is stopped, a searcher that dies is replaced, an
   const last = [own.searcher(), own.searcher('look-up')];
   await own.stop('SIGKILL');
   await until(() => !last.some(isRunning));
+});
+
+test('slow: searches run side by side, and one that is stopped takes no other with it', async (t) => {
+  const index = folderWith();
+  copyFileSync(join(small, 'index.troupe'), join(index, 'index.troupe'));
+  const fd = openSync(join(index, 'index.troupe'));
+  const lane = new Lane('search', fd, { index, threads: 2, limits: { seconds: 1000 } }, t.log);
+  t.teardown(() => lane.close());
+  t.is((await lane.start()).status, 200);
+  const ask = () => lane.ask({ route: 'cast', question: parseQuery(QUERY) }, () => true);
+  const expected = await ask();
+  process.kill(lane.searcher.child.pid, 'SIGSTOP');
+  const bystander = ask();
+  await until(() => lane.searcher.waiting.size === 1);
+  lane.options.limits.seconds = 0.01;
+  const stopped = ask();
+  const { searcher } = lane;
+  await until(() => searcher.waiting.size === 2 || !searcher.alive);
+  lane.options.limits.seconds = 1000;
+  t.regex((await stopped).body, /took over 0.01 s/);
+  t.deepEqual(await bystander, expected);
+});
+
+test('readers that share an index hold each section once', (t) => {
+  const first = new CastingIndex(small);
+  const second = new CastingIndex(small, structuredClone(first.file.share()));
+  t.deepEqual(second.birthYears, first.birthYears);
+  first.birthYears[0] = 1234;
+  t.is(second.birthYears[0], 1234);
 });
 
 test('slow: only so many searches wait, and the page and the look-ups are served meanwhile', async (t) => {

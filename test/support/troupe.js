@@ -17,8 +17,8 @@ export const ENV = {
 };
 
 /** Starts the command. `ended` gives its exit code and output; `said` waits for a pattern in its output. */
-export function start(args, { cwd, env, input, under = [] } = {}) {
-  const [command, ...rest] = [...under, process.execPath, MAIN, ...args.map(String)];
+export function start(args, { cwd, env, input, under = [], main = MAIN } = {}) {
+  const [command, ...rest] = [...under, process.execPath, main, ...args.map(String)];
   const child = spawn(command, rest, { cwd, env: { ...ENV, ...env }, detached: true });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr']) {

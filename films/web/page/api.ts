@@ -13,6 +13,7 @@ const CALLS: { [Name in RouteName]: `${(typeof ROUTES)[Name]['method']} ${(typeo
   films: 'GET /api/films',
   story: 'GET /api/story',
   script: 'POST /api/script',
+  genres: 'POST /api/genres',
   recommend: 'GET /api/recommend',
 };
 

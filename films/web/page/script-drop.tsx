@@ -9,7 +9,7 @@ import { ask } from './api.js';
 import { type FieldsProps, usesLearnedScoring } from './more-fields.js';
 import { roleDraft, type Search } from './search.js';
 
-type Story = RouteOutput<'script'>;
+type Story = RouteOutput<'script'> & { readonly genres: readonly string[] };
 
 function base64Of(file: File): Promise<string> {
   return new Promise((resolve, reject) => {
@@ -58,7 +58,8 @@ export function ScriptDrop({ onSearch, ...fields }: FieldsProps & { onSearch(sea
     setMessage({ text: `Reading ${file.name}…`, isProblem: false });
     try {
       requireSmallEnough(file.size);
-      const story = await ask('script', { base64: await base64Of(file) });
+      const script = await ask('script', { base64: await base64Of(file) });
+      const story = { ...script, genres: await ask('genres', { plot: script.plot }) };
       if (own !== latest.current.reads) return;
       setMessage({ text: `${story.title ?? file.name}: ${whatWasGuessed(story)}`, isProblem: false });
       const search = searchFor(story, latest.current.fields);

@@ -10,7 +10,6 @@ import type { CastingIndex, Industry } from '../../index/casting-index.js';
 import { winsOverClassic } from '../../index/learned-model.js';
 import { readScreenplay } from '../../screenplay/read.js';
 import { type ScriptStory, storyOf } from '../../screenplay/story.js';
-import { openHeldIndex } from './held-index.js';
 import type { LaneName, Limits, ParsedInput, RouteName, RouteOutput } from './routes.js';
 import { shortlistOf } from './shortlist.js';
 
@@ -21,6 +20,8 @@ export interface AnswerOptions {
   /** Whether the index is of made-up films. */
   readonly sample: boolean;
   readonly limits: Limits;
+  /** How many searches are answered at once. */
+  readonly threads: number;
 }
 
 export type Handlers = {
@@ -56,18 +57,19 @@ function warmUpLookUps(index: CastingIndex): void {
 }
 
 /**
- * Opens an index and returns a handler for each route. Sections are read on first use, so a process holds only those
+ * A handler for each route. The index's sections are read on first use, so a process holds only those
  * that the routes of its lane need.
  */
 export async function createHandlers(
+  index: CastingIndex,
   options: AnswerOptions,
   lane: LaneName,
   say: (line: string) => void,
 ): Promise<Handlers> {
-  const index = openHeldIndex(options.index);
-  const caster = new Caster(index, { model: options.model, say });
+  // Searches that run side by side have a core each.
+  const caster = new Caster(index, { model: options.model, threads: options.threads > 1 ? 1 : undefined, say });
   if (lane === 'search') await warmUpSearch(caster);
-  else warmUpLookUps(index);
+  if (lane === 'look-up') warmUpLookUps(index);
   const finder = (kind: Kind): ReturnType<typeof finderOf> => {
     if (kind !== 'person') index.requireDetails();
     return finderOf(index, kind);
@@ -104,10 +106,8 @@ export async function createHandlers(
     directors: ({ q }) => finder('director').suggest(q),
     films: ({ q }) => finder('film').suggest(q),
     story: ({ film }) => templateOf(index, find('film', film)),
-    async script({ base64 }) {
-      const story = await storyIn(base64);
-      return { ...story, genres: await caster.genresFor(story.plot) };
-    },
+    script: ({ base64 }) => storyIn(base64),
+    genres: ({ plot }) => caster.genresFor(plot),
     recommend: (query) => recommendFrom(index, query),
   };
 }

@@ -17,7 +17,7 @@ export class LiveIndex {
   private stamp = '';
   private refreshed: Promise<void> = Promise.resolve();
   /** The requests of each lane that are waiting or being answered. */
-  private readonly pending: Record<LaneName, number> = { search: 0, 'look-up': 0 };
+  private readonly pending: Record<LaneName, number> = { search: 0, 'look-up': 0, reading: 0 };
   private closed = false;
 
   constructor(

@@ -6,7 +6,7 @@ import { querySchema } from '../../casting/query.js';
 import { MAX_SCRIPT_BYTES } from '../../screenplay/size-limit.js';
 import * as answers from './schemas.js';
 
-/** Stricter than the command line's limits, because searches are answered one at a time. */
+/** Stricter than the command line's limits, because a search holds a core that others wait for. */
 export const FIXED_LIMITS = { bodyBytes: 64 * KIB, roles: 20, top: 100, exclude: 200, waiting: 100 };
 
 export type Limits = RouteOutput<'about'>['limits'];
@@ -82,10 +82,17 @@ export const ROUTES = {
   script: {
     method: 'POST',
     path: '/api/script',
-    summary: "A screenplay's plot, genres and main roles, to start a query from",
+    summary: "A screenplay's plot and roles, to start a query from",
     input: z.strictObject({ base64: z.string().describe('A Fountain, Final Draft or PDF file. It is not stored.') }),
     output: answers.scriptStory,
     bodyBytes: 1.5 * MAX_SCRIPT_BYTES,
+  },
+  genres: {
+    method: 'POST',
+    path: '/api/genres',
+    summary: 'The genres that the films with the nearest plots share',
+    input: z.strictObject({ plot: z.string().trim() }),
+    output: answers.genres,
   },
   recommend: {
     method: 'GET',
@@ -108,9 +115,10 @@ export type RouteInput<Name extends RouteName> = z.input<(typeof ROUTES)[Name]['
 export type ParsedInput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]['input']>;
 export type RouteOutput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]['output']>;
 
-/** Searches and quick look-ups have a queue and a process each, so that a look-up never waits for a search. */
-export type LaneName = 'search' | 'look-up';
+/** Each has a queue and a process, so that a look-up never waits for a search, nor a search for a screenplay. */
+export type LaneName = 'search' | 'look-up' | 'reading';
 
 export function laneOf(route: RouteName): LaneName {
-  return ['cast', 'shortlist', 'script'].includes(route) ? 'search' : 'look-up';
+  if (route === 'script') return 'reading';
+  return ['cast', 'shortlist', 'genres'].includes(route) ? 'search' : 'look-up';
 }

@@ -74,11 +74,12 @@ export const suggestions = list(person.extend({ year, detail: z.string() }));
 
 export const story = film.extend({ plot: z.string(), genres: texts, roles: list(roleSchema) });
 
+export const genres = texts.describe('Empty if no plot is near, or the index has none.');
+
 export const scriptStory = z.object({
   title: z.string().nullable(),
   plot: z.string(),
   hasLogline: z.boolean().describe('If false, the plot is drawn from the script.'),
-  genres: texts.describe('Those of the films with the nearest plots. Empty if the index has no plots.'),
   roles: list(roleSchema),
   speakingParts: z.int(),
 });

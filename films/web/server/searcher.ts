@@ -16,16 +16,25 @@ export interface Reply {
   readonly isFault?: boolean;
 }
 
-export type SearcherMessage = Reply | { readonly line: string };
+export interface ToSearcher {
+  readonly thread: number;
+  readonly message: AnswerOptions | SearchRequest;
+}
+
+export interface FromSearcher {
+  readonly thread: number;
+  readonly message: Reply | { readonly line: string };
+}
 
 /**
- * A child process that holds an index and answers one lane's requests. With a separate process, a search does not block
- * the server's event loop and can be killed, and all of an index's memory is freed when it is replaced.
+ * A child process that holds an index, with threads that share it and answer one lane's requests. With a separate
+ * process, a search can be killed, and all of an index's memory is freed when it is replaced.
  */
 export class Searcher {
   alive = true;
   private readonly child: ChildProcess;
-  private settle: (reply: Reply) => void = () => {};
+  /** For each thread that is busy, what receives its reply. */
+  private readonly waiting = new Map<number, (reply: Reply) => void>();
 
   constructor(lane: LaneName, indexFd: number, say: (line: string) => void) {
     // In a process group of its own, so that Ctrl-C reaches only the server.
@@ -35,24 +44,31 @@ export class Searcher {
       execArgv: lane === 'look-up' ? ['--optimize-for-size'] : [],
       stdio: ['ignore', 2, 2, 'ipc', indexFd],
     });
-    this.child.on('message', (message: SearcherMessage) =>
-      'line' in message ? say(message.line) : this.settle(message),
+    this.child.on('message', ({ thread, message }: FromSearcher) =>
+      'line' in message ? say(message.line) : this.settle(thread, message),
     );
-    for (const event of ['exit', 'error']) this.child.on(event, () => this.stop(`the ${lane} stopped; try again`));
+    for (const event of ['exit', 'error'])
+      this.child.on(event, () => this.stop({ status: 503, body: `the ${lane} stopped; try again` }));
   }
 
-  /** Sends a message and waits for the reply. Do not call it again until the reply has arrived. */
-  send(message: AnswerOptions | SearchRequest): Promise<Reply> {
+  /** Sends a message to a thread that is idle, and waits for the reply. The first message starts the thread. */
+  send(thread: number, message: ToSearcher['message']): Promise<Reply> {
     return new Promise((resolve) => {
-      this.settle = resolve;
-      this.child.send(message);
+      this.waiting.set(thread, resolve);
+      this.child.send({ thread, message } satisfies ToSearcher);
     });
   }
 
-  /** Kills the process. A request in progress gets HTTP 503, with `why` as the message. */
-  stop(why: string): void {
+  /** Ends the wait for a thread's reply. */
+  settle(thread: number, reply: Reply): void {
+    this.waiting.get(thread)?.(reply);
+    this.waiting.delete(thread);
+  }
+
+  /** Kills the process. The requests in progress get `reply`. */
+  stop(reply: Reply): void {
     this.alive = false;
     this.child.kill('SIGKILL');
-    this.settle({ status: 503, body: why });
+    for (const thread of this.waiting.keys()) this.settle(thread, reply);
   }
 }

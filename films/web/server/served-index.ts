@@ -17,16 +17,16 @@ export class ServedIndex {
     new CastingIndex(options.index).close();
     this.fd = openSync(join(options.index, INDEX_FILE), 'r');
     const lane = (name: LaneName): Lane => new Lane(name, this.fd, options, say);
-    this.lanes = { search: lane('search'), 'look-up': lane('look-up') };
+    this.lanes = { search: lane('search'), 'look-up': lane('look-up'), reading: lane('reading') };
   }
 
-  /** Rejects unless both lanes can answer. */
+  /** Rejects unless searches and look-ups can be answered. The third lane starts with its first screenplay. */
   async start(): Promise<void> {
     const startLane = async (lane: Lane): Promise<void> => {
       const { status, body } = await lane.start();
       if (status !== 200) throw new TroupeError(status === 400 ? 'usage' : 'data', body);
     };
-    await Promise.all(Object.values(this.lanes).map(startLane));
+    await Promise.all([this.lanes.search, this.lanes['look-up']].map(startLane));
   }
 
   async drained(): Promise<void> {

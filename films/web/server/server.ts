@@ -61,9 +61,9 @@ function addRoute(app: FastifyInstance, name: RouteName, live: LiveIndex, say: (
 
 /** Creates the server for the casting page and its API. Resolves once the index is loaded. */
 export async function openServer(options: ServerOptions): Promise<CastingServer> {
-  const { index, model, sample, requestsAMinute, say } = options;
+  const { index, model, sample, threads, requestsAMinute, say } = options;
   const limits = { ...FIXED_LIMITS, requestsAMinute, seconds: options.timeoutMs / 1000 };
-  const live = new LiveIndex({ index, model, sample, limits }, say);
+  const live = new LiveIndex({ index, model, sample, limits, threads }, say);
   const app = fastify({
     bodyLimit: limits.bodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
