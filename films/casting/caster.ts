@@ -191,7 +191,8 @@ export class Caster {
     const { index } = this;
     const directed =
       director === undefined ? [] : sharedFilms(index, itemsOf(index.credits, person), director.films, isVisible);
-    const figures = figuresOf(person);
+    const records = index.hasDetails ? genreRecords(index, person, genres, isVisible) : [];
+    const figures = figuresOf(person, records);
     const [least, most] = roles[role].ages ?? [];
     const parts = partsOf?.(person, role);
     return {
@@ -203,7 +204,7 @@ export class Caster {
       partsKnown: parts?.known ?? null,
       reasons: {
         nearestFilms: cosines ? nearestFilms(index, person, cosines, isVisible) : [],
-        genres: index.hasDetails ? genreRecords(index, person, genres, isVisible) : [],
+        genres: records,
         withDirector: directed.map((film) => index.film(film)),
         characters: latestCharacters(index, parts?.words ?? []),
         parts: parts?.nearest ?? [],

@@ -48,7 +48,11 @@ export function meanGenreScore(
   genres: readonly number[],
   isVisible: FilmFilter,
 ): { score: number | null; complete: boolean } {
-  const scores = genreRecords(index, person, genres, isVisible).flatMap(({ score }) => score ?? []);
+  return meanOfRecords(genreRecords(index, person, genres, isVisible));
+}
+
+export function meanOfRecords(records: readonly GenreRecord[]): { score: number | null; complete: boolean } {
+  const scores = records.flatMap(({ score }) => score ?? []);
   const sum = scores.reduce((total, score) => total + score, 0);
-  return { score: scores.length === 0 ? null : sum / scores.length, complete: scores.length === genres.length };
+  return { score: scores.length === 0 ? null : sum / scores.length, complete: scores.length === records.length };
 }

@@ -13,6 +13,11 @@ export function membershipOf(industries: readonly Industry[], kind: keyof Indust
   return industries.map((industry) => (industry[kind] === null ? undefined : industry[kind] === code));
 }
 
+/** `known` counts the films whose country or language is known. */
+export function isMainShare(matching: number, known: number): boolean {
+  return matching > 0 && MAIN_ONE_IN * matching >= known;
+}
+
 export function mainlyWorksIn(
   index: CastingIndex,
   membership: Membership,
@@ -30,6 +35,6 @@ export function mainlyWorksIn(
       known++;
       if (belongs) matching++;
     }
-    return matching > 0 && MAIN_ONE_IN * matching >= known;
+    return isMainShare(matching, known);
   };
 }

@@ -2,7 +2,7 @@
 
 import { TroupeError } from '../../../framework/base/errors.js';
 import type { Cosines } from '../../index/plot-vectors.js';
-import type { FilmFilter } from '../genre-record.js';
+import type { FilmFilter, GenreRecord } from '../genre-record.js';
 import type { Candidate, Cast, NearPart, Query, QueryResult, Role } from '../query.js';
 
 /** Casts are made from this many of each role's best candidates. */
@@ -49,7 +49,10 @@ export interface Ranking {
   readonly isVisible: FilmFilter;
   readonly allVisible: boolean;
   /** The figures to show for a person, who must be in `roles` or `choices`. */
-  figuresOf(person: number): Pick<Candidate, 'genreScore' | 'similarity' | 'age' | 'estimatedAges'>;
+  figuresOf(
+    person: number,
+    records: readonly GenreRecord[],
+  ): Pick<Candidate, 'genreScore' | 'similarity' | 'age' | 'estimatedAges'>;
   rate(people: readonly number[]): Pick<Cast, 'predictedRating' | 'ratingRange'>;
 }
 

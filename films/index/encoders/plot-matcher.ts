@@ -9,6 +9,8 @@ import { TermSpace } from './term-space.js';
 
 /** The most threads that embed a query's text. */
 const MAX_THREADS = 4;
+/** A pin or an exclusion asks again with the same plot and descriptions, so this many vectors are kept. */
+const KEPT_VECTORS = 256;
 
 /** A text, ready to be compared. A comparison is undefined if the index has nothing of that kind. */
 export interface EncodedText {
@@ -51,8 +53,11 @@ export async function plotMatcher(index: CastingIndex, options: MatcherOptions):
     );
   }
   const model = await loadModel(files, threads);
+  const kept = new Map<string, Float32Array>();
   return async (text) => {
-    const [vector] = await model.embed([text]);
+    const vector = kept.get(text) ?? (await model.embed([text]))[0];
+    if (kept.size === KEPT_VECTORS) kept.clear();
+    kept.set(text, vector);
     return {
       withPlots: (probe) => (probe ? probedCosines(index, vector) : index.vectors.cosinesTo(vector)),
       withSketches: () => index.parts?.cosinesTo(text, vector),

@@ -21,8 +21,8 @@ export const CO_STAR_YEARS = 12;
 export const MAJOR_GENRES = ['Action', 'Adventure', 'Animation', 'Comedy', 'Crime', 'Drama', 'Horror', 'Romance'];
 /** The layout of one film's entry in `CareerStats.credits`. */
 export const CREDIT = { film: 0, age: 1, genres: 2, plot: 3, coStars: 4, billing: 5, size: 6 } as const;
-/** The layout of one industry's entry in `CareerStats.work`: its number, and weighted counts of the films in it. */
-export const WORK = { industry: 0, weight: 1, fastWeight: 2, leads: 3, size: 4 } as const;
+/** The layout of one industry's entry in `CareerStats.work`: its number, weighted counts of the films in it, and their count. */
+export const WORK = { industry: 0, weight: 1, fastWeight: 2, leads: 3, films: 4, size: 5 } as const;
 /** The cache is cleared when it holds this many people. */
 const MAX_CACHED = 50_000;
 
@@ -166,7 +166,8 @@ export class CareerStatsCache {
 function addWork(work: number[], industry: number, age: number, billing: number): void {
   let at = 0;
   while (at < work.length && work[at + WORK.industry] !== industry) at += WORK.size;
-  if (at === work.length) work.push(industry, 0, 0, 0);
+  if (at === work.length) work.push(industry, 0, 0, 0, 0);
+  work[at + WORK.films]++;
   work[at + WORK.weight] += MEDIUM_DECAY[age];
   work[at + WORK.fastWeight] += FAST_DECAY[age];
   work[at + WORK.leads] += MEDIUM_DECAY[age] / billing;

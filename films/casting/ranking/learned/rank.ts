@@ -2,7 +2,7 @@ import type { CastingIndex } from '../../../index/casting-index.js';
 import type { LearnedModel, RankingModel } from '../../../index/learned-model.js';
 import type { Cosines } from '../../../index/plot-vectors.js';
 import { LEADS, POSITIONS } from '../../billing.js';
-import { meanGenreScore } from '../../genre-record.js';
+import { meanOfRecords } from '../../genre-record.js';
 import { isTaken, type ResolvedQuery, type ResolvedRole } from '../../resolved-query.js';
 import { Similarities } from '../classic/similarities.js';
 import { type Matches, NoOneFits, type Ranking, type ScoredActor } from '../ranking.js';
@@ -25,9 +25,9 @@ const REBUILD_NOTE =
 
 /** Ranks by a fitted model. See docs/scoring.md. */
 export class LearnedRanker {
-  /** Cached from the last query, as the next one is likely to have the same cutoff. */
-  private history: History | undefined;
-  private lastScorer: { history: History; year: number; scorer: Scorer } | undefined;
+  /** The history of all films, which most queries use, and the last one that hid some. */
+  private readonly histories: Partial<Record<'whole' | 'part', History>> = {};
+  private readonly scorers = new WeakMap<History, { year: number; scorer: Scorer }>();
   /** An evaluation asks about one plot many times. */
   private readonly targets = new WeakMap<Cosines, TargetFilm>();
 
@@ -84,8 +84,8 @@ export class LearnedRanker {
       partsOf: (person, role) => preferences[role].wanted?.evidenceOf(person),
       isVisible,
       allVisible: history.cutoff.allVisible && query.without === undefined,
-      figuresOf: (person) => ({
-        genreScore: meanGenreScore(index, person, query.genres, isVisible).score,
+      figuresOf: (person, records) => ({
+        genreScore: meanOfRecords(records).score,
         similarity: similarities?.exact(person) ?? null,
         age: ages.of(person),
         estimatedAges: ages.estimatedRange(person) ?? null,
@@ -99,10 +99,10 @@ export class LearnedRanker {
   }
 
   private scorerFor(history: History, model: RankingModel, year: number): Scorer {
-    const last = this.lastScorer;
-    if (last?.history === history && last.year === year && last.scorer.model === model) return last.scorer;
-    this.lastScorer = { history, year, scorer: new Scorer(model) };
-    return this.lastScorer.scorer;
+    const last = this.scorers.get(history);
+    const scorer = last?.year === year && last.scorer.model === model ? last.scorer : new Scorer(model);
+    this.scorers.set(history, { year, scorer });
+    return scorer;
   }
 
   private targetFor(history: History, { genres, plot }: ResolvedQuery, cosines: Cosines | undefined): TargetFilm {
@@ -116,9 +116,12 @@ export class LearnedRanker {
   /** A query for a past year is answered from the films up to that year. */
   private historyFor({ year: asked, without }: ResolvedQuery): History {
     const year = Math.min(asked, this.index.latestYear) + 1;
-    if (this.history?.cutoff.year !== year || this.history.cutoff.without !== without)
-      this.history = new History(this.index, { year, allVisible: asked >= this.index.latestYear, without });
-    return this.history;
+    const allVisible = asked >= this.index.latestYear;
+    const kind = allVisible && without === undefined ? 'whole' : 'part';
+    const last = this.histories[kind];
+    if (last?.cutoff.year === year && last.cutoff.without === without) return last;
+    this.histories[kind] = new History(this.index, { year, allVisible, without });
+    return this.histories[kind];
   }
 }
 

@@ -2,9 +2,10 @@
 
 import type { Industry } from '../../../../index/casting-index.js';
 import { CastProblem } from '../../../casts/problem.js';
-import { mainlyWorksIn, membershipOf } from '../../../main-work.js';
+import { isMainShare, membershipOf } from '../../../main-work.js';
 import type { ResolvedRole } from '../../../resolved-query.js';
 import { CHOICES_PER_ROLE, type ScoredActor } from '../../ranking.js';
+import { WORK } from '../career-stats.js';
 import type { Production } from '../production.js';
 
 /** These add up to a locality. The language counts for more, as actors travel more easily than they learn one. */
@@ -34,7 +35,18 @@ export class Locals {
       // An industry that is known only from the credits has no code.
       const membership =
         code === null ? all.map((_, industry) => by[kind].of[industry] === group) : membershipOf(all, kind, code);
-      return mainlyWorksIn(history.index, membership, (film) => history.ages[film] !== 0);
+      // As `mainlyWorksIn`, but from counts that are at hand.
+      return (person) => {
+        const { work } = history.careerStats.of(person);
+        let known = 0;
+        let matching = 0;
+        for (let at = 0; at < work.length; at += WORK.size) {
+          const belongs = membership[work[at + WORK.industry]];
+          if (belongs !== undefined) known += work[at + WORK.films];
+          if (belongs) matching += work[at + WORK.films];
+        }
+        return isMainShare(matching, known);
+      };
     };
     const isBased = worksIn('region');
     // A director brings their own actors along.
