@@ -1,16 +1,31 @@
 import type { Caster } from '../../films/casting/caster.js';
-import { parseRole, type Query } from '../../films/casting/query.js';
-import { storyOf } from '../../films/screenplay/story.js';
+import { parseRole, type Query, type Role } from '../../films/casting/query.js';
+import { type ScriptStory, storyOf } from '../../films/screenplay/story.js';
 import { TroupeError } from '../../framework/base/errors.js';
 import { byRole, type QueryFlags, queryFor } from '../options/query.js';
 import { printNote } from '../output/streams.js';
 import { fromScriptFile } from './script-file.js';
 
-/** The query for a screenplay's main roles. The flags correct what was guessed, and notes say what was. */
-export async function scriptQuery(path: string, flags: QueryFlags, caster: Caster): Promise<Query> {
+function roleCalled({ roles, otherRoles }: ScriptStory, wanted: string): Role {
+  const all = [...roles, ...otherRoles];
+  const role = all.find(({ name }) => name?.toUpperCase() === wanted.trim().toUpperCase());
+  if (role) return role;
+  throw new TroupeError(
+    'usage',
+    `the script has no part "${wanted}"; it has ${all.map(({ name }) => name).join(', ')}`,
+  );
+}
+
+/** The query for a screenplay's main roles, or for those that `--part` names. The flags correct what was guessed, and notes say what was. */
+export async function scriptQuery(
+  path: string,
+  flags: QueryFlags & { readonly part?: readonly string[] },
+  caster: Caster,
+): Promise<Query> {
   const story = await fromScriptFile(path, storyOf);
-  const corrected = byRole('--role', flags.role, story.roles.length);
-  const roles = story.roles.map((role, place) => ({
+  const chosen = flags.part?.map((name) => roleCalled(story, name)) ?? story.roles;
+  const corrected = byRole('--role', flags.role, chosen.length);
+  const roles = chosen.map((role, place) => ({
     ...role,
     ...(corrected.has(place) && { voice: undefined, ...parseRole(corrected.get(place) as string) }),
     ...(flags.scoring === 'classic' && { description: undefined, billing: undefined }),

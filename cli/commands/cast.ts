@@ -1,6 +1,8 @@
 import { type Command, Option } from 'commander';
 import { Caster } from '../../films/casting/caster.js';
 import { CastingIndex } from '../../films/index/casting-index.js';
+import { TroupeError } from '../../framework/base/errors.js';
+import { repeated } from '../../run/option-values.js';
 import { indexOption, modelOption } from '../options/casting.js';
 import { addRunnerOptions, example, jsonOption, type RunnerFlags } from '../options/common.js';
 import { addQueryOptions, defaultsOf, type QueryFlags, queryOf } from '../options/query.js';
@@ -11,12 +13,14 @@ interface Flags extends RunnerFlags, QueryFlags {
   readonly index: string;
   readonly queries?: string;
   readonly script?: string;
+  readonly part?: readonly string[];
   readonly relations: 'memory' | 'mapreduce';
   readonly model?: string;
 }
 
 async function cast(flags: Flags): Promise<void> {
   const { queries, script, model } = flags;
+  if (flags.part && script === undefined) throw new TroupeError('usage', '--part names a part of a --script');
   const typed = (queries ?? script) === undefined ? queryOf(flags) : undefined;
   const index = new CastingIndex(flags.index);
   const answer = async (caster: Caster): Promise<void> => {
@@ -46,6 +50,11 @@ export function register(program: Command): void {
       .addOption(indexOption()),
   )
     .option('--script <file>', "cast a screenplay's main roles; --role 2=female:30-40 then corrects one")
+    .option(
+      '--part <name>',
+      'cast this part of the script, such as "TOM (12)" for another age; repeat it for more',
+      repeated,
+    )
     .addOption(
       new Option(
         '--queries <file>',

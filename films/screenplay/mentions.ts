@@ -11,6 +11,8 @@ const NAME = new RegExp(
   String.raw`(?<![\p{L}'])(?:(?!#?\d|AGED? \d)(${WORD}(?: ${WORD})*)|(?:(?:Dr|Mrs?|Ms)\. )?\p{Lu}[\p{L}\p{M}'-]+(?: \p{Lu}\p{Ll}[\p{L}\p{M}'-]*)*)`,
   'gu',
 );
+/** After these words, it is the sentence before that tells of the part. */
+const NAMING = /^(?:(?:Her|His) name is|This is|Meet) $/;
 /** These name a part only if they stand alone, as `WOMAN` is not `BEAUTIFUL YOUNG WOMAN`. */
 const COMMON = /^(?:MAN|WOMAN|BOY|GIRL|KID|SON|VOICE|STUDENT)$/;
 
@@ -61,7 +63,8 @@ export function mentionsOf(elements: readonly Element[], speakers: readonly Spea
       following = [];
       continue;
     }
-    for (const sentence of text.split(SENTENCE_END)) {
+    const sentences = text.split(SENTENCE_END);
+    for (const [number, sentence] of sentences.entries()) {
       const names = [...sentence.matchAll(NAME)]
         .map((match) => ({
           speaker: speakerCalled(match[0], byWord),
@@ -78,10 +81,11 @@ export function mentionsOf(elements: readonly Element[], speakers: readonly Spea
           sentence.slice(names[place - 1]?.end, start),
           sentence.slice(end, names[place + 1]?.start),
         ];
+        const earlier =
+          place === 0 && number > 0 && NAMING.test(before) && /^\.?\s*$/.test(after) && sentences[number - 1];
+        const told = earlier ? { sentence: `${earlier} ${sentence}`, after: `, ${earlier}` } : { sentence, after };
         if (speaker)
-          mentions
-            .get(speaker)
-            ?.push({ at, sentence, before, after, following, isInCapitals, isAlone: parts.size === 1 });
+          mentions.get(speaker)?.push({ at, ...told, before, following, isInCapitals, isAlone: parts.size === 1 });
       }
     }
   }

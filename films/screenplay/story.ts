@@ -4,11 +4,14 @@ import { TroupeError } from '../../framework/base/errors.js';
 import type { Role } from '../casting/query.js';
 import { type Breakdown, breakdownOf, type ScriptRole } from './breakdown.js';
 import type { Screenplay } from './screenplay.js';
+import type { Ages } from './traits.js';
 
 const MAIN_ROLES = 8;
 const MAX_PLOT_LENGTH = 1000;
 const MAX_PLACES = 3;
 const MAX_NAME_LENGTH = 100;
+/** One actor can play two ages that differ by one in this many of the lower's years. */
+const PLAYING_ONE_IN = 3;
 
 /** The places that the script names most, after words such as "in". */
 function placesOf({ elements }: Screenplay, { roles }: Breakdown): string[] {
@@ -48,16 +51,28 @@ function castingAgesOf(ages: ScriptRole['ages']): [number, number] | undefined {
   return [Math.max(0, ages[0] - slack), ages[1] + slack];
 }
 
-/** The parts with most words. */
-function mainRolesOf({ roles }: Breakdown): Role[] {
-  return roles.slice(0, MAIN_ROLES).map(({ name, gender, ages, billing, description, voice }) => ({
+function roleOf({ name, gender, ages, billing, description, voice }: ScriptRole): Role {
+  return {
     name: name.slice(0, MAX_NAME_LENGTH),
     gender: gender ?? 'any',
     ages: castingAgesOf(ages),
     billing,
     description: description ?? undefined,
     voice: voice || undefined,
-  }));
+  };
+}
+
+/** A role, such as `TOM (12)`, for each age at which a part needs another actor. */
+function agedRolesOf(part: ScriptRole): Role[] {
+  const covered = part.ages && !part.voice ? [part.ages] : [];
+  const isCovered = ([least, most]: Ages): boolean =>
+    covered.some(([from, to]) => Math.max(from - most, least - to) <= Math.min(to, most) / PLAYING_ONE_IN);
+  return (covered.length > 0 ? part.otherAges : []).flatMap((ages) => {
+    if (isCovered(ages)) return [];
+    covered.push(ages);
+    const name = `${part.name.slice(0, MAX_NAME_LENGTH - 10)} (${[...new Set(ages)].join('-')})`;
+    return roleOf({ ...part, name, ages, billing: 'supporting', description: null });
+  });
 }
 
 export interface ScriptStory {
@@ -65,7 +80,10 @@ export interface ScriptStory {
   readonly plot: string;
   /** If false, the plot is drawn from the script. */
   readonly hasLogline: boolean;
+  /** The parts with most words. */
   readonly roles: readonly Role[];
+  /** Those at their other ages, and then the smaller parts. */
+  readonly otherRoles: readonly Role[];
   /** How many could be cast, the main roles among them. */
   readonly speakingParts: number;
 }
@@ -78,7 +96,11 @@ export function storyOf(screenplay: Screenplay): ScriptStory {
     title: screenplay.title,
     plot: screenplay.logline?.slice(0, MAX_PLOT_LENGTH) ?? plotDrawnFrom(screenplay, breakdown),
     hasLogline: screenplay.logline !== null,
-    roles: mainRolesOf(breakdown),
+    roles: breakdown.roles.slice(0, MAIN_ROLES).map(roleOf),
+    otherRoles: breakdown.roles.flatMap((part, place) => [
+      ...(place < MAIN_ROLES ? [] : [roleOf(part)]),
+      ...agedRolesOf(part),
+    ]),
     speakingParts: breakdown.roles.length,
   };
 }
