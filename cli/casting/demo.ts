@@ -67,7 +67,7 @@ export function runDemo(flags: DemoFlags): Promise<void> {
     const { index, meta } = await buildSample(keep ?? scratch, flags);
     const about = `\nAll the films and people here are made up.\n${describeIndex(meta)}\n`;
     if (flags.serve) {
-      printNote(about);
+      printNote(keep ? about : `${about}Projects end with the demo, unless it is run with --keep DIR.`);
       return servePage(index, flags, { sample: true });
     }
     const result = await new Caster(new CastingIndex(index), { model, say: printNote }).cast(QUERY);

@@ -1,7 +1,9 @@
 // Serves the casting page, for `serve` and `demo --serve`.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
 import { Option } from 'commander';
 import { systemCodeOf, TroupeError } from '../../framework/base/errors.js';
 import { bareHost, cannotListen, isLoopback, isWildcard, parseAddress } from '../../node-daemon/rpc/address.js';
@@ -17,6 +19,8 @@ export const MAX_DEFAULT_THREADS = 8;
 
 export interface ServeFlags {
   readonly threads?: number;
+  readonly projects?: string;
+  readonly passwordFile?: string;
   readonly listen?: string;
   readonly model?: string;
   readonly rateLimit?: number;
@@ -47,12 +51,30 @@ function openInBrowser(url: string): void {
     .unref();
 }
 
+function passwordOf({ passwordFile }: ServeFlags): string | undefined {
+  if (passwordFile === undefined) return process.env.TROUPE_PASSWORD || undefined;
+  let text: string;
+  try {
+    text = readFileSync(passwordFile, 'utf8');
+  } catch (error) {
+    throw new TroupeError('usage', `${passwordFile}: cannot be read (${systemCodeOf(error)})`);
+  }
+  const password = text.trim();
+  if (password !== '' && !/[\0\r\n]/.test(password)) return password;
+  throw new TroupeError('usage', `${passwordFile}: this must hold the password alone, as one line of UTF-8`);
+}
+
 /** Serves until SIGINT, SIGTERM or SIGHUP. */
 export async function servePage(index: string, flags: ServeFlags, { sample }: { sample: boolean }): Promise<void> {
   const { listen = DEFAULT_ADDRESS, allowHost = [] } = flags;
   const address = parseAddress(listen);
   const local = isLoopback(address);
   const allowed = allowHost.map((name) => name.toLowerCase());
+  const password = passwordOf(flags);
+  // A host name on loopback is that of a proxy, through which others reach the server.
+  const isOpenToAll = password === undefined && (!local || allowed.length > 0);
+  // Not within the index's folder, which people delete in order to build afresh.
+  const projects = isOpenToAll ? undefined : resolve(flags.projects ?? `${resolve(index)}-projects`);
   const stopped = Promise.race(STOP_SIGNALS.map((signal) => once(process, signal)));
   const opening = new AbortController();
   void stopped.then(() => opening.abort(new TroupeError('cancelled', 'interrupted')));
@@ -60,6 +82,8 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
   const server = await openServer({
     index,
     sample,
+    projects,
+    password,
     model: flags.model,
     threads: flags.threads ?? Math.min(MAX_DEFAULT_THREADS, availableParallelism()),
     requestsAMinute: flags.rateLimit ?? DEFAULT_RATE_LIMIT[local ? 'loopback' : 'beyond'],
@@ -82,7 +106,17 @@ export async function servePage(index: string, flags: ServeFlags, { sample }: { 
       });
 
     const url = `http://${isWildcard(address) ? 'localhost' : address.host}:${port}/`;
-    if (!local) printNote(`Anyone who can reach port ${port} of this machine can use the page, with no password.`);
+    if (!local)
+      printNote(
+        password === undefined
+          ? `Anyone who can reach port ${port} of this machine can use the page, with no password.`
+          : 'The password and the projects travel unencrypted, unless a proxy adds TLS.',
+      );
+    printNote(
+      projects
+        ? `Projects are kept in ${projects}`
+        : 'Projects are off until the server has a password; see --password-file.',
+    );
     if (flags.json) printJson({ url });
     else printResult(`The casting page is at ${url}\nPress Ctrl-C to stop.`);
     if (flags.open) openInBrowser(url);

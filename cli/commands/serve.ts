@@ -35,6 +35,11 @@ export function register(program: Command): void {
       `searches at once (default: one a core, up to ${MAX_DEFAULT_THREADS})`,
       integer(1, MAX_THREADS),
     )
+    .option(
+      '--projects <dir>',
+      "where projects are kept (default: the index's folder with -projects added to its name)",
+    )
+    .option('--password-file <file>', 'ask everyone for the password in this file (default: TROUPE_PASSWORD, or none)')
     .option('--allow-host <name>', 'a name by which it is called, as through a proxy; repeat it for more', repeated)
     .addOption(modelOption())
     .addOption(jsonOption())

@@ -14,11 +14,14 @@ function hasAny({ starts, items }: Lists, row: number, wanted: boolean[] | undef
   return false;
 }
 
-/** Gives the same results as the `recommend` job, but from the catalogue stored in an index. */
-export function recommendFrom({ file, meta: { catalogue } }: CastingIndex, query: RecommendQuery): Recommendation[] {
+/** Gives the same results as the `recommend` job, but from the catalogue stored in an index. It also takes a range of years. */
+export function recommendFrom(
+  { file, meta: { catalogue } }: CastingIndex,
+  query: RecommendQuery & { readonly from?: number; readonly to?: number },
+): Recommendation[] {
   if (catalogue === undefined)
     throw new TroupeError('usage', 'this index has no titles to recommend; run `troupe build` again');
-  const { genre = '', type = '', age, top, minVotes } = query;
+  const { genre = '', type = '', age, from, to, top, minVotes } = query;
   const wantedGenres = matchFilter('genre', genre, catalogue.genres);
   const wantedTypes = matchFilter('type', type, catalogue.types);
   const [genres, types] = ['genres', 'types'].map((name) => readLists(file, `catalogue.${name}`));
@@ -33,6 +36,8 @@ export function recommendFrom({ file, meta: { catalogue } }: CastingIndex, query
   // Rows are sorted by votes, highest first, so stop at the first one below `minVotes`.
   for (let row = 0; row < votes.length && votes[row] >= minVotes; row++) {
     if (age !== undefined && ageOf(years[row] || null) !== age) continue;
+    if ((from ?? to) !== undefined && (years[row] < Math.max(1, from ?? 1) || years[row] > (to ?? years[row])))
+      continue;
     if (hasAny(genres, row, wantedGenres) && hasAny(types, row, wantedTypes)) best.offer(row, scoreOf(row));
   }
   return best.take().map((row) => ({

@@ -10,7 +10,7 @@ import type { CastingIndex, Industry } from '../../index/casting-index.js';
 import { winsOverClassic } from '../../index/learned-model.js';
 import { readScreenplay } from '../../screenplay/read.js';
 import { type ScriptStory, storyOf } from '../../screenplay/story.js';
-import type { LaneName, Limits, ParsedInput, RouteName, RouteOutput } from './routes.js';
+import type { Handlers, IndexRouteName, LaneName, Limits } from './routes.js';
 import { shortlistOf } from './shortlist.js';
 
 export interface AnswerOptions {
@@ -19,14 +19,11 @@ export interface AnswerOptions {
   readonly model?: string;
   /** Whether the index is of made-up films. */
   readonly sample: boolean;
+  readonly hasProjects: boolean;
   readonly limits: Limits;
   /** How many searches are answered at once. */
   readonly threads: number;
 }
-
-export type Handlers = {
-  readonly [Name in RouteName]: (question: ParsedInput<Name>) => RouteOutput<Name> | Promise<RouteOutput<Name>>;
-};
 
 function scoringsOf({ meta: { learned } }: CastingIndex): Scoring[] {
   if (!learned) return ['classic'];
@@ -65,7 +62,7 @@ export async function createHandlers(
   options: AnswerOptions,
   lane: LaneName,
   say: (line: string) => void,
-): Promise<Handlers> {
+): Promise<Handlers<IndexRouteName>> {
   // Searches that run side by side have a core each.
   const caster = new Caster(index, { model: options.model, threads: options.threads > 1 ? 1 : undefined, say });
   if (lane === 'search') await warmUpSearch(caster);
@@ -91,6 +88,8 @@ export async function createHandlers(
       scorings: scoringsOf(index),
       recommender: catalogue ? { genres: catalogue.genres, types: catalogue.types } : null,
       sample: options.sample,
+      dataEnds: index.latestYear || null,
+      projects: options.hasProjects,
       limits: options.limits,
     }),
     cast: (query) => caster.cast(query),

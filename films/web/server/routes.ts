@@ -1,8 +1,9 @@
 // The API. Its paths and fields are public: add to them, and never change one.
 import * as z from 'zod';
-import { KIB } from '../../../framework/base/limits.js';
+import { KIB, MIB } from '../../../framework/base/limits.js';
 import { RECOMMEND_DEFAULTS } from '../../analyses/recommend/query.js';
 import { querySchema } from '../../casting/query.js';
+import { projectContent, projectKey, projectSchema } from '../../projects/project.js';
 import { MAX_SCRIPT_BYTES } from '../../screenplay/size-limit.js';
 import * as answers from './schemas.js';
 
@@ -12,10 +13,10 @@ export const FIXED_LIMITS = { bodyBytes: 64 * KIB, roles: 20, top: 100, exclude:
 export type Limits = RouteOutput<'about'>['limits'];
 
 export interface Route {
-  readonly method: 'GET' | 'POST';
+  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   readonly path: string;
   readonly summary: string;
-  /** The body of a POST, or the parameters of a GET. */
+  /** The parameters of a GET, and otherwise the body. */
   readonly input: z.ZodObject;
   readonly output: z.ZodType;
   /** If set, the response is a CSV download with this file name. Otherwise it is JSON. */
@@ -29,7 +30,7 @@ const text = z.string().trim().min(1).max(500);
 const typed = z.strictObject({ q: text.describe('An IMDb id, or part of a name.') });
 const whole = (least: number, most: number): z.ZodCoercedNumber => z.coerce.number().int().min(least).max(most);
 
-export const ROUTES = {
+const INDEX_ROUTES = {
   about: {
     method: 'GET',
     path: '/api/index',
@@ -102,6 +103,8 @@ export const ROUTES = {
       genre: text.optional(),
       type: text.optional(),
       age: z.enum(['old', 'new']).optional().describe('New is after 2000.'),
+      from: whole(0, 3000).optional().describe('The first year, and below the last.'),
+      to: whole(0, 3000).optional(),
       top: whole(1, FIXED_LIMITS.top).default(RECOMMEND_DEFAULTS.top),
       minVotes: whole(0, 2 ** 32).default(RECOMMEND_DEFAULTS.minVotes),
     }),
@@ -109,16 +112,80 @@ export const ROUTES = {
   },
 } as const satisfies Record<string, Route>;
 
+const PROJECT_BYTES = 4 * MIB;
+const id = projectKey;
+const { revision } = projectSchema.shape;
+
+const PROJECT_ROUTES = {
+  projects: {
+    method: 'GET',
+    path: '/api/projects',
+    summary: 'List the projects',
+    input: z.strictObject({}),
+    output: answers.projectList,
+  },
+  createProject: {
+    method: 'POST',
+    path: '/api/projects',
+    summary: 'Save a new project',
+    input: projectContent,
+    output: projectSchema,
+    bodyBytes: PROJECT_BYTES,
+  },
+  project: {
+    method: 'GET',
+    path: '/api/project',
+    summary: 'Read a project',
+    input: z.strictObject({ id }),
+    output: projectSchema,
+  },
+  changeProject: {
+    method: 'PUT',
+    path: '/api/project',
+    summary: 'Replace a project, if it is still at that revision',
+    input: projectSchema.partial({ changed: true }),
+    output: projectSchema,
+    bodyBytes: PROJECT_BYTES,
+  },
+  deleteProject: {
+    method: 'DELETE',
+    path: '/api/project',
+    summary: 'Delete a project, if it is still at that revision',
+    input: z.strictObject({ id, revision }),
+    output: z.object({}),
+  },
+  exportProject: {
+    method: 'GET',
+    path: '/api/project/csv',
+    summary: "A project's shortlists, for a spreadsheet",
+    input: z.strictObject({ id }),
+    output: z.string(),
+    csvFile: 'project.csv',
+  },
+} as const satisfies Record<string, Route>;
+
+export const ROUTES = { ...INDEX_ROUTES, ...PROJECT_ROUTES };
+
+export type IndexRouteName = keyof typeof INDEX_ROUTES;
+export type ProjectRouteName = keyof typeof PROJECT_ROUTES;
 export type RouteName = keyof typeof ROUTES;
 /** A route's input as the client sends it. `ParsedInput` is the same after validation, with defaults filled in. */
 export type RouteInput<Name extends RouteName> = z.input<(typeof ROUTES)[Name]['input']>;
-export type ParsedInput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]['input']>;
+type ParsedInput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]['input']>;
 export type RouteOutput<Name extends RouteName> = z.output<(typeof ROUTES)[Name]['output']>;
+
+export type Handlers<Names extends RouteName> = {
+  readonly [Name in Names]: (question: ParsedInput<Name>) => RouteOutput<Name> | Promise<RouteOutput<Name>>;
+};
+
+export function isProjectRoute(name: string): name is ProjectRouteName {
+  return Object.hasOwn(PROJECT_ROUTES, name);
+}
 
 /** Each has a queue and a process, so that a look-up never waits for a search, nor a search for a screenplay. */
 export type LaneName = 'search' | 'look-up' | 'reading';
 
-export function laneOf(route: RouteName): LaneName {
+export function laneOf(route: IndexRouteName): LaneName {
   if (route === 'script') return 'reading';
   return ['cast', 'shortlist', 'genres'].includes(route) ? 'search' : 'look-up';
 }

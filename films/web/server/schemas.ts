@@ -81,6 +81,7 @@ export const scriptStory = z.object({
   plot: z.string(),
   hasLogline: z.boolean().describe('If false, the plot is drawn from the script.'),
   roles: list(roleSchema),
+  otherRoles: list(roleSchema).describe('The main parts at their other ages, and the smaller parts.'),
   speakingParts: z.int(),
 });
 
@@ -109,6 +110,8 @@ export const about = z.object({
   scorings: list(z.enum(SCORINGS)).describe('Those that the index has, the default first.'),
   recommender: z.object({ genres: texts, types: texts }).nullable(),
   sample: z.boolean().describe('True if the films and people are made up.'),
+  dataEnds: year,
+  projects: z.boolean().describe('False if projects are off.'),
   limits: z.object({
     bodyBytes: z.int(),
     roles: z.int(),
@@ -119,5 +122,14 @@ export const about = z.object({
     seconds: z.number().describe('For one answer, once its turn has come.'),
   }),
 });
+
+export const projectList = list(
+  z.object({
+    id: z.string(),
+    title: z.string(),
+    changed: z.string().nullable(),
+    problem: z.string().nullable().describe('Why it cannot be opened.'),
+  }),
+);
 
 export const problem = z.object({ error: z.string() });

@@ -3,10 +3,10 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { isTroupeError, messageOf } from '../../../framework/base/errors.js';
 import { NoCast } from '../../casting/ranking/ranking.js';
 import type { IndexMemory } from '../../index/section-file.js';
-import { type AnswerOptions, createHandlers, type Handlers } from './handlers.js';
+import { type AnswerOptions, createHandlers } from './handlers.js';
 import { openHeldIndex } from './held-index.js';
-import type { LaneName } from './routes.js';
-import type { Reply, SearchRequest } from './searcher.js';
+import type { Handlers, IndexRouteName, LaneName } from './routes.js';
+import { bodyOf, type Reply, type SearchRequest } from './searcher.js';
 
 export interface ThreadData {
   readonly lane: LaneName;
@@ -17,7 +17,7 @@ export interface ThreadData {
 export type ThreadMessage = Reply | { readonly line: string } | { readonly memory: IndexMemory };
 
 const { lane, memory }: ThreadData = workerData;
-let answers: Handlers;
+let answers: Handlers<IndexRouteName>;
 
 function send(message: ThreadMessage): void {
   parentPort?.postMessage(message);
@@ -33,10 +33,7 @@ function httpStatusOf(error: unknown): number {
 
 /** The first message says which index to open. */
 async function bodyFor(message: AnswerOptions | SearchRequest): Promise<string> {
-  if ('route' in message) {
-    const answer = await answers[message.route](message.question as never);
-    return typeof answer === 'string' ? answer : JSON.stringify(answer);
-  }
+  if ('route' in message) return bodyOf(await answers[message.route](message.question as never));
   const index = openHeldIndex(message.index, memory);
   if (memory === undefined && lane === 'search') send({ memory: index.file.share() });
   answers = await createHandlers(index, message, lane, (line) => send({ line }));

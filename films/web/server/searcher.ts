@@ -1,9 +1,9 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import type { AnswerOptions } from './handlers.js';
-import type { LaneName, RouteName } from './routes.js';
+import type { IndexRouteName, LaneName } from './routes.js';
 
 export interface SearchRequest {
-  readonly route: RouteName;
+  readonly route: IndexRouteName;
   /** Already validated against the route's input schema. */
   readonly question: unknown;
 }
@@ -14,6 +14,11 @@ export interface Reply {
   readonly body: string;
   /** Whether the error is one for the server's log, as opposed to a bad request or a full queue. */
   readonly isFault?: boolean;
+}
+
+/** CSV is sent as it is, and all else as JSON. */
+export function bodyOf(answer: unknown): string {
+  return typeof answer === 'string' ? answer : JSON.stringify(answer);
 }
 
 export interface ToSearcher {

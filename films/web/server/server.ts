@@ -1,18 +1,24 @@
 import type { AddressInfo } from 'node:net';
 import rateLimit from '@fastify/rate-limit';
-import { type FastifyError, type FastifyInstance, type FastifyReply, fastify } from 'fastify';
+import { type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { isTroupeError } from '../../../framework/base/errors.js';
 import { pageFiles, SAFE_HEADERS } from '../../../framework/base/web/page-files.js';
 import { parseWith } from '../../casting/query.js';
+import { isCrossSite, passwordCheck } from './access.js';
 import type { AnswerOptions } from './handlers.js';
 import { LiveIndex } from './live-index.js';
 import { openApiOf } from './openapi.js';
-import { FIXED_LIMITS, type Limits, ROUTES, type Route, type RouteName } from './routes.js';
+import { projectAnswerer } from './project-handlers.js';
+import { FIXED_LIMITS, isProjectRoute, type Limits, ROUTES, type Route, type RouteName } from './routes.js';
+import type { Reply } from './searcher.js';
 
 /** How long a client may take to send its request. */
 const REQUEST_TIMEOUT_MS = 30_000;
 
-export interface ServerOptions extends Omit<AnswerOptions, 'limits'> {
+export interface ServerOptions extends Omit<AnswerOptions, 'limits' | 'hasProjects'> {
+  /** The folder of projects. Without it they are off. */
+  readonly projects: string | undefined;
+  readonly password: string | undefined;
   readonly requestsAMinute: number;
   readonly timeoutMs: number;
   /** Aborts opening the index, which can be slow if a model has to be downloaded. */
@@ -41,7 +47,9 @@ function explain(error: FastifyError, limits: Limits, bodyLimit: number): [statu
   return [status, message];
 }
 
-function addRoute(app: FastifyInstance, name: RouteName, live: LiveIndex, say: (line: string) => void): void {
+type Answer = (route: RouteName, question: unknown, request: FastifyRequest) => Promise<Reply>;
+
+function addRoute(app: FastifyInstance, name: RouteName, answer: Answer, say: (line: string) => void): void {
   const { method, path, input, csvFile, bodyBytes }: Route = ROUTES[name];
   app.route({
     method,
@@ -49,7 +57,7 @@ function addRoute(app: FastifyInstance, name: RouteName, live: LiveIndex, say: (
     bodyLimit: bodyBytes,
     async handler(request, reply) {
       const question = parseWith(input, method === 'GET' ? request.query : request.body, 'query');
-      const { status, body, isFault } = await live.ask({ route: name, question }, () => !request.socket.destroyed);
+      const { status, body, isFault } = await answer(name, question, request);
       if (isFault) say(`${method} ${path}: ${body}`);
       if (status === 503) reply.header('retry-after', 1);
       if (status !== 200) return refuse(reply, status, body);
@@ -61,9 +69,16 @@ function addRoute(app: FastifyInstance, name: RouteName, live: LiveIndex, say: (
 
 /** Creates the server for the casting page and its API. Resolves once the index is loaded. */
 export async function openServer(options: ServerOptions): Promise<CastingServer> {
-  const { index, model, sample, threads, requestsAMinute, say } = options;
+  const { index, model, sample, threads, projects, password, requestsAMinute, say } = options;
   const limits = { ...FIXED_LIMITS, requestsAMinute, seconds: options.timeoutMs / 1000 };
-  const live = new LiveIndex({ index, model, sample, limits, threads }, say);
+  const live = new LiveIndex({ index, model, sample, limits, threads, hasProjects: projects !== undefined }, say);
+  const askProjects = projectAnswerer(projects, sample);
+  const answer: Answer = async (route, question, request) => {
+    if (!isProjectRoute(route)) return live.ask({ route, question }, () => !request.socket.destroyed);
+    if (ROUTES[route].method === 'GET' || !isCrossSite(request)) return askProjects(route, question);
+    return { status: 403, body: "another site's page may not change a project" };
+  };
+  const checkPassword = password === undefined ? undefined : passwordCheck(password);
   const app = fastify({
     bodyLimit: limits.bodyBytes,
     requestTimeout: REQUEST_TIMEOUT_MS,
@@ -72,10 +87,16 @@ export async function openServer(options: ServerOptions): Promise<CastingServer>
   });
   // Accept only JSON, to prevent cross-site requests: any site can POST text/plain, but JSON needs a CORS preflight.
   app.removeContentTypeParser('text/plain');
-  app.addHook('onRequest', async ({ hostname }, reply) => {
+  app.addHook('onRequest', async (request, reply) => {
     reply.headers(SAFE_HEADERS);
-    if (options.acceptsHost(hostname)) return undefined;
-    return refuse(reply, 403, `this server is not called "${hostname}"; see --allow-host`);
+    if (!options.acceptsHost(request.hostname))
+      return refuse(reply, 403, `this server is not called "${request.hostname}"; see --allow-host`);
+    const refusal = checkPassword?.(request);
+    if (refusal === undefined) return undefined;
+    reply.headers(
+      refusal.status === 401 ? { 'www-authenticate': 'Basic realm="Troupe", charset="UTF-8"' } : { 'retry-after': 60 },
+    );
+    return refuse(reply, refusal.status, refusal.body);
   });
   app.setErrorHandler((error: FastifyError, { routeOptions }, reply) =>
     refuse(reply, ...explain(error, limits, routeOptions.bodyLimit)),
@@ -89,7 +110,7 @@ export async function openServer(options: ServerOptions): Promise<CastingServer>
     await api.register(rateLimit, { max: requestsAMinute, timeWindow: 60_000 });
     const description = openApiOf(limits);
     api.get('/api/openapi.json', () => description);
-    for (const name of Object.keys(ROUTES) as RouteName[]) addRoute(api, name, live, say);
+    for (const name of Object.keys(ROUTES) as RouteName[]) addRoute(api, name, answer, say);
   });
   await live.open(options.signal);
   return {

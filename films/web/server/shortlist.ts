@@ -1,11 +1,8 @@
 import { type Query, type QueryResult, roleText } from '../../casting/query.js';
 import { NoCast } from '../../casting/ranking/ranking.js';
 import { ageText, filmList, filmText, nearFilmsOf, partsText, recordText } from '../../casting/wording.js';
-import { csvOf } from '../../shared/csv.js';
+import { spreadsheetOf } from '../../shared/csv.js';
 import { imdbLink } from '../../shared/imdb-link.js';
-
-/** Without a byte order mark, Excel decodes the file in the system's code page instead of UTF-8. */
-const BYTE_ORDER_MARK = '\ufeff';
 
 export function shortlistOf(
   query: Query,
@@ -36,5 +33,5 @@ export function shortlistOf(
   );
   if (rows.length === 0) throw new NoCast(notes.join(' '));
   const columns = Object.keys(rows[0]) as (keyof (typeof rows)[number])[];
-  return [BYTE_ORDER_MARK, ...csvOf(columns, rows)].join('');
+  return spreadsheetOf(columns, rows);
 }
