@@ -15,19 +15,39 @@ const CALLS: { [Name in RouteName]: `${(typeof ROUTES)[Name]['method']} ${(typeo
   script: 'POST /api/script',
   genres: 'POST /api/genres',
   recommend: 'GET /api/recommend',
+  projects: 'GET /api/projects',
+  createProject: 'POST /api/projects',
+  project: 'GET /api/project',
+  changeProject: 'PUT /api/project',
+  deleteProject: 'DELETE /api/project',
+  exportProject: 'GET /api/project/csv',
 };
 
 export type About = RouteOutput<'about'>;
 
 /** The statuses that blame the request, so that sending it again cannot help. */
-const FINAL_STATUSES = [400, 413, 422];
+const FINAL_STATUSES = [400, 403, 404, 413, 422];
 
-class RefusedRequest extends Error {}
+export class RefusedRequest extends Error {
+  constructor(
+    message: string,
+    readonly status: number,
+  ) {
+    super(message);
+  }
+}
 
 export interface Failure {
   readonly message: string;
   /** Whether the same request may succeed later. */
   readonly transient: boolean;
+}
+
+export function failureOf(error: unknown): Failure {
+  return {
+    message: messageOf(error),
+    transient: !(error instanceof RefusedRequest && FINAL_STATUSES.includes(error.status)),
+  };
 }
 
 /** Calls an API route. On failure, rejects with a message that can be shown to the user. */
@@ -49,8 +69,7 @@ export async function call<Name extends RouteName>(
   const { error = `the server answered ${response.status}` }: { error?: string } = await response
     .json()
     .catch(() => ({}));
-  const message = error[0].toUpperCase() + error.slice(1);
-  throw FINAL_STATUSES.includes(response.status) ? new RefusedRequest(message) : new Error(message);
+  throw new RefusedRequest(error[0].toUpperCase() + error.slice(1), response.status);
 }
 
 export async function ask<Name extends RouteName>(
@@ -59,6 +78,17 @@ export async function ask<Name extends RouteName>(
   signal?: AbortSignal,
 ): Promise<RouteOutput<Name>> {
   return (await call(name, question, signal)).json();
+}
+
+/** Saves a route's answer as a file. */
+export async function download<Name extends RouteName>(
+  name: Name,
+  question: RouteInput<Name>,
+  file: string,
+): Promise<void> {
+  const href = URL.createObjectURL(await (await call(name, question)).blob());
+  Object.assign(document.createElement('a'), { href, download: file }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 export interface RequestState<Name extends RouteName> {
@@ -84,7 +114,7 @@ export function useAnswer<Name extends RouteName>(
     const timer = setTimeout(async () => {
       const outcome = await ask(name, question, controller.signal).then(
         (answer) => ({ last: { question, answer } }),
-        (error) => ({ error: { message: messageOf(error), transient: !(error instanceof RefusedRequest) } }),
+        (error) => ({ error: failureOf(error) }),
       );
       if (!controller.signal.aborted) settle({ key, ...outcome });
     }, delayMs);

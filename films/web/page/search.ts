@@ -1,6 +1,7 @@
 // Converts a search between form state, URL parameters and an API query. Users share these URLs, so the parameters must
 // stay backward compatible.
 import type { Role } from '../../casting/query.js';
+import type { Project } from '../../projects/project.js';
 import type { RouteInput } from '../server/routes.js';
 
 /** A role's form fields, as the strings that the user typed. An empty string means not given. */
@@ -13,13 +14,17 @@ export interface RoleDraft {
   readonly description: string;
   readonly billing: string;
   readonly voice: string;
+  readonly tier: string;
+  /** The role's key in the search's project. */
+  readonly key: string;
   /** The role's index in the URL. Undefined for a role added to the form since the last search. */
   readonly place?: number;
 }
 
 export const OLDEST = 120;
 
-const TEXTS = [
+/** Those that are fields of the query. */
+const QUERY_TEXTS = [
   'plot',
   'like',
   'director',
@@ -32,7 +37,9 @@ const TEXTS = [
   'actsIn',
   'year',
   'scoring',
+  'tier',
 ] as const;
+const TEXTS = [...QUERY_TEXTS, 'title', 'project'] as const;
 
 export interface Search extends Readonly<Record<(typeof TEXTS)[number], string>> {
   readonly genres: readonly string[];
@@ -42,7 +49,41 @@ export interface Search extends Readonly<Record<(typeof TEXTS)[number], string>>
 
 export function roleDraft(gender = 'any', ages: readonly (number | string)[] = []): RoleDraft {
   const [least = '', most = least] = ages;
-  return { name: '', voice: '', gender, least: `${least}`, most: `${most}`, actor: '', description: '', billing: '' };
+  return {
+    name: '',
+    voice: '',
+    gender,
+    least: `${least}`,
+    most: `${most}`,
+    actor: '',
+    description: '',
+    billing: '',
+    tier: '',
+    key: '',
+  };
+}
+
+type QueryRole = RouteInput<'cast'>['roles'][number];
+
+export function draftOf({
+  name = '',
+  gender,
+  ages,
+  voice,
+  actor = '',
+  description = '',
+  billing,
+  tier,
+}: QueryRole): RoleDraft {
+  return {
+    ...roleDraft(gender, ages),
+    name,
+    voice: voice ? 'yes' : '',
+    actor,
+    description,
+    billing: billing ?? '',
+    tier: tier ?? '',
+  };
 }
 
 export function searchOf(params: URLSearchParams): Search {
@@ -67,6 +108,8 @@ export function searchOf(params: URLSearchParams): Search {
         actor: ofRole('pin', role),
         description: ofRole('describe', role),
         billing: ofRole('billing', role),
+        tier: ofRole('standing', role),
+        key: ofRole('key', role),
         place: role,
       };
     }),
@@ -79,13 +122,15 @@ export function paramsOf(search: Search): URLSearchParams {
   const { genres, roles, exclude } = search;
   const pairs = [
     ...genres.map((genre) => ['genre', genre]),
-    ...roles.flatMap(({ name, gender, least, most, actor, description, billing, voice }, role) => [
+    ...roles.flatMap(({ name, gender, least, most, actor, description, billing, voice, tier, key }, role) => [
       ['role', least || most ? `${gender}:${least}-${most}` : gender],
       ['name', name && `${role + 1}=${name}`],
       ['voice', voice && `${role + 1}=${voice}`],
       ['pin', actor && `${role + 1}=${actor}`],
       ['describe', description && `${role + 1}=${description}`],
       ['billing', billing && `${role + 1}=${billing}`],
+      ['standing', tier && `${role + 1}=${tier}`],
+      ['key', key && `${role + 1}=${key}`],
     ]),
     ...exclude.map((person) => ['exclude', person]),
     ...TEXTS.map((name) => [name, search[name]]),
@@ -99,32 +144,37 @@ function withoutPreferences(search: Search): Search {
   return { ...search, director: '', favour: '', madeIn: '', spoken: '', roles };
 }
 
-/** Converts a search to an API query. The values may come from a hand-edited URL; the server validates them. */
-export function queryOf(typed: Search): RouteInput<'cast'> {
-  const search = typed.scoring === 'classic' ? withoutPreferences(typed) : typed;
+/** The fields of a query but its roles. The values may come from a hand-edited URL; the server validates them. */
+export function storyOf(search: Search): Project['story'] {
   return {
-    ...Object.fromEntries(TEXTS.map((name) => [name, search[name] || undefined])),
+    ...Object.fromEntries(QUERY_TEXTS.map((name) => [name, search[name].trim() || undefined])),
+    plot: search.plot,
     year: search.year ? Number(search.year) : undefined,
     genres: [...search.genres],
     exclude: [...search.exclude],
-    partial: true,
-    roles: search.roles.map(({ name, gender, least, most, actor, description, billing, voice }) => ({
-      name: name.trim() || undefined,
-      voice: voice ? true : undefined,
-      gender,
-      ages: least || most ? [Number(least), Number(most || OLDEST)] : undefined,
-      actor: actor || undefined,
-      description: description || undefined,
-      billing: (billing || undefined) as Role['billing'],
-    })),
   };
 }
 
+export function roleOf({ name, gender, least, most, actor, description, billing, voice, tier }: RoleDraft): Role {
+  return {
+    name: name.trim() || undefined,
+    voice: voice ? true : undefined,
+    gender: gender as Role['gender'],
+    ages: least || most ? [Number(least), Number(most || OLDEST)] : undefined,
+    actor: actor || undefined,
+    description: description.trim() || undefined,
+    billing: (billing || undefined) as Role['billing'],
+    tier: (tier || undefined) as Role['tier'],
+  };
+}
+
+export function queryOf(typed: Search): RouteInput<'cast'> {
+  const search = typed.scoring === 'classic' ? withoutPreferences(typed) : typed;
+  return { ...storyOf(search), partial: true, roles: search.roles.map(roleOf) };
+}
+
 /** Such as `Role 2: Woman, 30–45`, or with the character's name for its start. */
-export function roleLabel(
-  { name, gender = 'any', ages, voice }: RouteInput<'cast'>['roles'][number],
-  place: number,
-): string {
+export function roleLabel({ name, gender = 'any', ages, voice }: QueryRole, place: number): string {
   const who = { male: 'Man', female: 'Woman' }[gender] ?? 'Anyone';
   const aged = ages?.[1] === OLDEST ? `${ages[0]} or over` : ages && [...new Set(ages)].join('–');
   return `${name ?? `Role ${place + 1}`}: ${[who, voice ? 'voice' : aged].filter(Boolean).join(', ')}`;
