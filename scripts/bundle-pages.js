@@ -8,6 +8,7 @@ async function bundlePage(folder) {
     outdir: `dist/${folder}`,
     tsconfig: 'tsconfig.pages.json',
     banner: { js: `/*! This file holds Preact.\n${await readFile('node_modules/preact/LICENSE', 'utf8')}*/` },
+    loader: { '.fountain': 'text' },
     bundle: true,
     minify: true,
     format: 'esm',

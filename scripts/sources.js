@@ -21,6 +21,7 @@ export function sourceHash() {
     .filter((file) => /\.(tsx?|proto|py|css|html|svg)$/.test(file) && !file.includes('generated'));
   return hashOf([
     ...sources.sort(),
+    'examples/night-ferry.fountain',
     'tsconfig.json',
     'package-lock.json',
     'scripts/build.js',

@@ -1,4 +1,6 @@
 import type { VNode } from 'preact';
+import type { Candidate } from '../../casting/query.js';
+import type { Entry } from '../../projects/project.js';
 import type { RouteInput } from '../server/routes.js';
 import { excluded, pinned, type Search, swapped } from './search.js';
 
@@ -6,17 +8,26 @@ import { excluded, pinned, type Search, swapped } from './search.js';
 export interface Refinement {
   readonly query: RouteInput<'cast'>;
   refine(change: (search: Search) => Search): void;
+  /** Undefined unless the search is for a project. */
+  readonly lists?: Shortlists;
+}
+
+export interface Shortlists {
+  statusOf(role: number, person: string): Entry['status'] | undefined;
+  add(role: number, candidate: Candidate): void;
 }
 
 interface Props extends Refinement {
   readonly role: number;
-  readonly id: string;
-  readonly name: string;
+  readonly candidate: Candidate;
   /** The actor ids of the cast in which this actor is shown. Absent in a list of candidates. */
   readonly cast?: readonly (string | null)[];
 }
 
-export function ActorActions({ query, refine, role, id, name, cast }: Props): VNode {
+export function ActorActions({ query, refine, lists, role, candidate, cast }: Props): VNode {
+  const { id, name } = candidate;
+  const status = lists?.statusOf(role, id);
+  if (query.roles[role].takenBy !== undefined) return <span class="soft">Cast, on your list</span>;
   const isPinned = query.roles[role].actor !== undefined;
   const button = (verb: string, title: string, change: (search: Search) => Search): VNode => (
     <button type="button" class="small" aria-label={`${verb} ${name}`} title={title} onClick={() => refine(change)}>
@@ -25,6 +36,18 @@ export function ActorActions({ query, refine, role, id, name, cast }: Props): VN
   );
   return (
     <div class="row actions">
+      {lists && (
+        <button
+          type="button"
+          class="small"
+          aria-label={status ? `Listed: ${name}` : `List ${name}`}
+          aria-disabled={status !== undefined}
+          title="Add them to your own list for this role"
+          onClick={() => lists.add(role, candidate)}
+        >
+          {status ? `Listed${status === 'idea' ? '' : `: ${status}`}` : 'List'}
+        </button>
+      )}
       {isPinned
         ? button('Unpin', 'Open this role again', (search) => pinned(search, role, ''))
         : button('Pin', 'Give them the role, and cast around them', (search) => pinned(search, role, id))}

@@ -54,7 +54,7 @@ function CandidateItem({ candidate, role, ...refinement }: Refinement & { candid
           </p>
         )}
       </div>
-      <ActorActions {...refinement} role={role} id={id} name={name} />
+      <ActorActions {...refinement} role={role} candidate={candidate} />
     </li>
   );
 }
@@ -71,7 +71,11 @@ export function Candidates({ roles, ...refinement }: Refinement & Pick<QueryResu
           <section key={role} class="card" tabIndex={-1} aria-label={`Candidates for role ${role + 1}`}>
             <h3>{roleLabel(asked, role)}</h3>
             <p class="soft">{[asked.actor && 'Pinned', asked.description].filter(Boolean).join(' · ')}</p>
-            {items.length > 0 ? <ol>{items.slice(0, SHOWN_AT_FIRST)}</ol> : <p>No one fits.</p>}
+            {items.length > 0 ? (
+              <ol>{items.slice(0, SHOWN_AT_FIRST)}</ol>
+            ) : (
+              <p>{asked.takenBy ? `${asked.takenBy} is cast.` : 'No one fits.'}</p>
+            )}
             {items.length > SHOWN_AT_FIRST && (
               <details>
                 <summary>{items.length - SHOWN_AT_FIRST} more</summary>

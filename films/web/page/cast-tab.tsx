@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { counted } from '../../../framework/base/web/page/parts.js';
-import type { Refinement } from './actions.js';
+import type { Refinement, Shortlists } from './actions.js';
 import { type About, useAnswer } from './api.js';
 import { Candidates } from './candidates.js';
 import { Casts } from './casts.js';
@@ -9,16 +9,11 @@ import { Placeholder, Problem } from './components.js';
 import { EXAMPLES } from './examples.js';
 import { OriginGuess } from './origin.js';
 import { Chip } from './picker.js';
-import {
-  applyToDraft,
-  paramsOf,
-  pinned,
-  queryOf,
-  roleDraft,
-  type Search,
-  searchOf,
-  withoutExclusion,
-} from './search.js';
+import { listed } from './projects/changes.js';
+import { useProject } from './projects/open-project.js';
+import { NewProject, ProjectBar } from './projects/project-bar.js';
+import { entryFor, projectRoleOf, queryWithin, shortlistOf, withKeys } from './projects/searches.js';
+import { applyToDraft, paramsOf, pinned, roleDraft, type Search, searchOf, withoutExclusion } from './search.js';
 import { SearchForm } from './search-form.js';
 import { Sharing } from './sharing.js';
 
@@ -100,7 +95,20 @@ export function CastTab({ about, params }: { about: About; params: URLSearchPara
   const search = searchOf(params);
   const address = `${paramsOf(search)}`;
   const [draft, setDraft] = useDraft(address, search);
-  const { last, error, loading, retry } = useAnswer('cast', search.roles.length > 0 ? queryOf(search) : undefined);
+  const open = useProject(search.project);
+  const project = open?.project;
+  const isReady = search.roles.length > 0 && (open === undefined || (project ?? open.error) !== undefined);
+  const { last, error, loading, retry } = useAnswer('cast', isReady ? queryWithin(project, search, about) : undefined);
+  const lists: Shortlists | undefined = project && {
+    statusOf: (role, id) => shortlistOf(project, search.roles[role]).find(({ person }) => person === id)?.status,
+    add(role, candidate) {
+      // The results on screen may still be those of other roles.
+      if (!loading) open.change(listed(projectRoleOf(search.roles[role]), entryFor(candidate)));
+    },
+  };
+  const go = (next: Search): void => {
+    location.hash = `cast?${paramsOf(next.project ? withKeys(next) : next)}`;
+  };
 
   const workspace = useRef<HTMLDivElement>(null);
   const heading = useRef<HTMLHeadingElement>(null);
@@ -123,21 +131,22 @@ export function CastTab({ about, params }: { about: About; params: URLSearchPara
     // Choosing an example or a film overwrites the form. Save the form in the history, so that Back restores it.
     history.replaceState(next === draft ? null : { address, draft }, '');
     resultsWanted.current = true;
-    location.hash = `cast?${paramsOf(next)}`;
+    go(next);
   };
 
-  // New results may remove the button that was clicked. Move the focus to its section, or else to the heading.
+  // New results may remove the button that was clicked. Move the focus to its section's first, or else to the heading.
   const refinedFrom = useRef<HTMLElement | null | undefined>(null);
   useLayoutEffect(() => {
     if (!refinedFrom.current || document.activeElement !== document.body) return;
-    (refinedFrom.current.isConnected ? refinedFrom.current : heading.current)?.focus({ preventScroll: true });
+    const section = refinedFrom.current.isConnected ? refinedFrom.current : heading.current;
+    (section?.querySelector<HTMLElement>('.actions button') ?? section)?.focus({ preventScroll: true });
   });
   const refine: Refinement['refine'] = (change) => {
     if (!workspace.current?.querySelector('form')?.reportValidity()) return;
     const next = applyToDraft(draft, search, change);
     refinedFrom.current = document.activeElement?.closest('section') ?? heading.current;
     resultsWanted.current = next.roles.some(({ actor }, role) => actor && actor !== search.roles[role]?.actor);
-    location.hash = `cast?${paramsOf(next)}`;
+    go(next);
   };
 
   return (
@@ -154,6 +163,8 @@ export function CastTab({ about, params }: { about: About; params: URLSearchPara
           {loading ? 'Casting…' : last && `Found ${counted(last.answer.casts.length, 'cast')}.`}
         </p>
         {search.roles.length === 0 && <Welcome about={about} onSearch={onSearch} />}
+        {open && <ProjectBar open={open} search={search} result={loading ? undefined : last?.answer} />}
+        {!open && last && about.projects && <NewProject search={search} />}
         <Choices search={search} refine={refine} />
         {error && <Problem error={error} retry={retry} />}
         {loading && !last && <Placeholder />}
@@ -168,12 +179,13 @@ export function CastTab({ about, params }: { about: About; params: URLSearchPara
             <Casts
               query={last.question}
               refine={refine}
+              lists={lists}
               result={last.answer}
               chosen={Number(params.get('cast') ?? 1)}
               onChoose={(number) => location.replace(`#cast?${address}&cast=${number}`)}
             />
             <h2>Candidates for each role</h2>
-            <Candidates query={last.question} refine={refine} roles={last.answer.roles} />
+            <Candidates query={last.question} refine={refine} lists={lists} roles={last.answer.roles} />
           </div>
         )}
       </div>

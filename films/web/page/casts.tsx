@@ -34,21 +34,23 @@ function ChosenCast({
         </p>
       </div>
       <ol>
-        {actors.map((id, role) => (
-          <li key={role} class="row spread part">
-            <div>
-              <p class="name">{id === null ? 'Not cast' : <ImdbLink id={id}>{names[role] ?? ''}</ImdbLink>}</p>
-              <p class="soft">
-                {roleLabel(query.roles[role], role)}
-                {query.roles[role].actor && ' · pinned'}
-              </p>
-            </div>
-            {id !== null && <ActorActions {...refinement} role={role} id={id} name={names[role] ?? ''} cast={actors} />}
-            <NearestPlots
-              candidate={[...roles[role].candidates, ...roles[role].alsoCast].find((own) => own.id === id)}
-            />
-          </li>
-        ))}
+        {actors.map((id, role) => {
+          const candidate = [...roles[role].candidates, ...roles[role].alsoCast].find((own) => own.id === id);
+          const name = names[role] ?? 'Not cast';
+          return (
+            <li key={role} class="row spread part">
+              <div>
+                <p class="name">{id === null ? name : <ImdbLink id={id}>{name}</ImdbLink>}</p>
+                <p class="soft">
+                  {roleLabel(query.roles[role], role)}
+                  {query.roles[role].actor && ' · pinned'}
+                </p>
+              </div>
+              {candidate && <ActorActions {...refinement} role={role} candidate={candidate} cast={actors} />}
+              <NearestPlots candidate={candidate} />
+            </li>
+          );
+        })}
       </ol>
       {members.length > 1 && (
         <>

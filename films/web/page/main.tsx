@@ -4,10 +4,12 @@ import { counted, Masthead, useHash } from '../../../framework/base/web/page/par
 import { useAnswer } from './api.js';
 import { CastTab } from './cast-tab.js';
 import { IsSample, Placeholder, Problem } from './components.js';
+import { ProjectsTab } from './projects/projects-tab.js';
 import { RecommendTab } from './recommend-tab.js';
 
 const TABS = [
   { name: 'cast', label: 'Cast a film', Tab: CastTab },
+  { name: 'projects', label: 'Projects', Tab: ProjectsTab },
   { name: 'recommend', label: 'What to watch', Tab: RecommendTab },
 ];
 
@@ -39,13 +41,14 @@ function App(): VNode {
         {about &&
           TABS.filter(({ name }) => visited.has(name)).map(({ name, Tab }) => (
             <div key={name} hidden={name !== shown}>
-              <Tab about={about} params={new URLSearchParams(visited.get(name))} />
+              <Tab about={about} params={new URLSearchParams(visited.get(name))} isShown={name === shown} />
             </div>
           ))}
       </main>
       {about && (
         <footer class="soft">
-          {counted(about.films, 'film')} and {counted(about.plots, 'plot')}.{' '}
+          {counted(about.films, 'film')} and {counted(about.plots, 'plot')}
+          {about.dataEnds && `, up to ${about.dataEnds}`}.{' '}
           {!about.sample && 'The data is from IMDb, for non-commercial use. '}
           <a href="api/openapi.json">API</a>
         </footer>

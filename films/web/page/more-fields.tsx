@@ -4,6 +4,7 @@ import { Choice, NumberField } from './components.js';
 import { localeOptions } from './locales.js';
 import { Chip, Picker, PickOne } from './picker.js';
 import { excluded, type Search, withoutExclusion } from './search.js';
+import { TierChoice } from './tier-choice.js';
 
 const FAVOURS = [
   ['', 'No one'],
@@ -44,6 +45,7 @@ export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
             <Choice label="Favour" value={draft.favour} options={FAVOURS} onChange={set('favour')} />
           </>
         )}
+        <TierChoice unset="Any" value={draft.tier} onChange={set('tier')} />
         <NumberField
           label="Year of the shoot"
           value={draft.year}

@@ -1,6 +1,7 @@
 // Autocomplete fields for choosing a person or a film by name.
 import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Suggestion } from '../../casting/names/finder.js';
 import { filmText } from '../../casting/wording.js';
 import { useAnswer } from './api.js';
 
@@ -11,7 +12,7 @@ type Kind = 'people' | 'directors' | 'films';
 interface PickerProps {
   readonly label: string;
   readonly kind: Kind;
-  onPick(id: string): void;
+  onPick(id: string, found: Suggestion): void;
 }
 
 export function Picker({ label, kind, onPick }: PickerProps): VNode {
@@ -30,9 +31,9 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
     setPlace(0);
     setEntered(false);
   };
-  const pick = (picked: string): void => {
+  const pick = (picked: Suggestion): void => {
     type('');
-    onPick(picked);
+    onPick(picked.id, picked);
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const { key } = event;
@@ -44,7 +45,7 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
   };
   useLayoutEffect(() => {
     if (!entered || loading) return;
-    if (found.length > 0) pick(found[active].id);
+    if (found.length > 0) pick(found[active]);
     setEntered(false);
   });
   useLayoutEffect(
@@ -85,7 +86,7 @@ export function Picker({ label, kind, onPick }: PickerProps): VNode {
             onMouseDown={(event) => {
               // The field keeps the focus.
               event.preventDefault();
-              pick(own);
+              pick(found[n]);
             }}
           >
             {filmText({ title: name, year })} <span class="soft">{detail}</span>
@@ -125,8 +126,12 @@ export function Chip({ kind, id, as, onRemove }: ChipProps): VNode {
   );
 }
 
+interface PickOneProps extends Omit<PickerProps, 'onPick'>, Pick<ChipProps, 'id' | 'as'> {
+  onPick(id: string): void;
+}
+
 /** Shows a `Picker` while `id` is empty, and a `Chip` otherwise. Keyboard focus is kept when they swap. */
-export function PickOne({ id, as, ...picker }: PickerProps & Pick<ChipProps, 'id' | 'as'>): VNode {
+export function PickOne({ id, as, ...picker }: PickOneProps): VNode {
   const box = useRef<HTMLDivElement>(null);
   const hadFocus = box.current?.contains(document.activeElement);
   useLayoutEffect(() => {

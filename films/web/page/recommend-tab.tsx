@@ -3,9 +3,9 @@ import { counted } from '../../../framework/base/web/page/parts.js';
 import { filmText } from '../../casting/wording.js';
 import type { RouteInput } from '../server/routes.js';
 import { type About, useAnswer } from './api.js';
-import { Choice, ImdbLink, Placeholder, Problem } from './components.js';
+import { Choice, ImdbLink, NumberField, Placeholder, Problem } from './components.js';
 
-const TOP = 10;
+const PAGE = 10;
 const AGES = [
   ['', 'Any'],
   ['new', 'New: after 2000'],
@@ -20,15 +20,36 @@ function typeText(type: string): string {
   return words[0].toUpperCase() + words.slice(1);
 }
 
-export function RecommendTab({ about: { recommender }, params }: { about: About; params: URLSearchParams }): VNode {
-  const [genre, type, age, votes] = ['genre', 'type', 'age', 'votes'].map((name) => params.get(name) || undefined);
-  const query = { genre, type, age, top: TOP, minVotes: votes ?? USUAL_VOTES } as RouteInput<'recommend'>;
+export function RecommendTab({
+  about: { recommender, limits },
+  params,
+}: {
+  about: About;
+  params: URLSearchParams;
+}): VNode {
+  const [genre, type, age, votes, from, to, shown] = ['genre', 'type', 'age', 'votes', 'from', 'to', 'top'].map(
+    (name) => params.get(name) || undefined,
+  );
+  const top = Number(shown ?? PAGE);
+  // A year is still being typed until it has four digits.
+  const [first, final] = [from, to].map((year) => (year?.length === 4 ? year : undefined));
+  const query = {
+    genre,
+    type,
+    age,
+    from: first,
+    to: final,
+    top,
+    minVotes: votes ?? USUAL_VOTES,
+  } as RouteInput<'recommend'>;
   const { last, error, loading, retry } = useAnswer('recommend', recommender ? query : undefined);
   if (recommender === null)
     return <p class="card">This index has no titles to recommend. Build it again with troupe build, and reload.</p>;
   const set = (name: string) => (value: string) => {
-    const next = Object.entries({ genre, type, age, votes, [name]: value }).filter(([, own]) => own);
-    location.hash = `recommend?${new URLSearchParams(next as string[][])}`;
+    const next = Object.entries({ genre, type, age, votes, from, to, [name]: value }).filter(([, own]) => own);
+    const hash = `#recommend?${new URLSearchParams(next as string[][])}`;
+    if (name === 'from' || name === 'to') location.replace(hash);
+    else location.hash = hash;
   };
   const options = (names: readonly string[], textOf = (name: string): string => name): [string, string][] => [
     ['', 'Any'],
@@ -41,6 +62,24 @@ export function RecommendTab({ about: { recommender }, params }: { about: About;
         <Choice label="Genre" value={genre ?? ''} options={options(recommender.genres)} onChange={set('genre')} />
         <Choice label="Type" value={type ?? ''} options={options(recommender.types, typeText)} onChange={set('type')} />
         <Choice label="Age" value={age ?? ''} options={AGES} onChange={set('age')} />
+        <div class="origin-fields">
+          <NumberField
+            label="From the year"
+            value={from ?? ''}
+            min={1800}
+            max={3000}
+            placeholder="any"
+            onChange={set('from')}
+          />
+          <NumberField
+            label="To the year"
+            value={to ?? ''}
+            min={1800}
+            max={3000}
+            placeholder="any"
+            onChange={set('to')}
+          />
+        </div>
         <Choice
           label="With at least"
           value={votes ?? USUAL_VOTES}
@@ -59,7 +98,7 @@ export function RecommendTab({ about: { recommender }, params }: { about: About;
         {error && <Problem error={error} retry={retry} />}
         {loading && !last && <Placeholder />}
         {last?.answer.length === 0 && (
-          <p class="card">No title fits all of that. Try fewer votes, or another type or age.</p>
+          <p class="card">No title fits all of that. Try fewer votes, or another type or other years.</p>
         )}
         {last && last.answer.length > 0 && (
           <ol class="card titles" aria-label="Recommendations" aria-busy={loading}>
@@ -84,6 +123,11 @@ export function RecommendTab({ about: { recommender }, params }: { about: About;
               </li>
             ))}
           </ol>
+        )}
+        {last && last.answer.length === last.question.top && top < limits.top && (
+          <button type="button" onClick={() => set('top')(`${Math.min(limits.top, top + PAGE)}`)}>
+            Show more
+          </button>
         )}
       </div>
     </div>

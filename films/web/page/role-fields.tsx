@@ -3,6 +3,7 @@ import { LEADS } from '../../casting/billing.js';
 import { Choice, NumberField } from './components.js';
 import { PickOne } from './picker.js';
 import { OLDEST, type RoleDraft } from './search.js';
+import { TierChoice } from './tier-choice.js';
 
 const GENDERS = [
   ['female', 'Woman'],
@@ -85,11 +86,12 @@ export function RoleFields({ role, number, describable, onChange, onPin, onRemov
                 />
               </label>
               <p id={`character-help-${number}`} class="soft">
-                Matched with an actor's past plots and characters. The data knows nothing of appearance, ethnicity,
-                accent, fee or availability, and Troupe never guesses them from a name.
+                Matched with an actor's past parts and plots. The data knows nothing of appearance, ethnicity, accent,
+                fee or availability, and Troupe never guesses them from a name.
               </p>
             </div>
           )}
+          <TierChoice unset="As for the film" value={role.tier} onChange={set('tier')} />
           <PickOne label="Pin an actor" kind="people" as="Pinned" id={actor} onPick={onPin} />
         </div>
       </details>

@@ -35,6 +35,8 @@ export function SearchForm({ onSearch, ...fields }: FieldsProps & { onSearch(sea
     onSearch({
       ...draft,
       like: film,
+      title: '',
+      project: '',
       plot: story.plot.slice(0, MAX_PLOT_LENGTH),
       genres: story.genres,
       roles: leads,

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { messageOf } from '../../../framework/base/errors.js';
 import type { Refinement } from './actions.js';
-import { call } from './api.js';
+import { download } from './api.js';
 
 async function copyLink(): Promise<string> {
   // The clipboard API is available only on localhost or over HTTPS.
@@ -14,13 +14,6 @@ async function copyLink(): Promise<string> {
   }
 }
 
-async function saveShortlist(query: Refinement['query']): Promise<string> {
-  const href = URL.createObjectURL(await (await call('shortlist', query)).blob());
-  Object.assign(document.createElement('a'), { href, download: 'shortlist.csv' }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  return '';
-}
-
 export function Sharing({ query }: Pick<Refinement, 'query'>): VNode {
   const [said, setSaid] = useState({ text: '', of: '' });
   const report = async (work: Promise<string>): Promise<void> =>
@@ -30,7 +23,7 @@ export function Sharing({ query }: Pick<Refinement, 'query'>): VNode {
       <button type="button" onClick={() => report(copyLink())}>
         Copy link
       </button>
-      <button type="button" onClick={() => report(saveShortlist(query))}>
+      <button type="button" onClick={() => report(download('shortlist', query, 'shortlist.csv').then(() => ''))}>
         Export shortlist (CSV)
       </button>
       <span class="soft" role="status">
