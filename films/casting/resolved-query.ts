@@ -13,6 +13,8 @@ import { tiersOf } from './tiers.js';
 
 export interface ResolvedRole extends Role {
   readonly pinned?: number;
+  /** Whether the description names the character, as a screenplay's line of action does. */
+  readonly isScriptLine?: boolean;
   /** Whether someone may take the role, unless it is pinned. */
   admits(this: void, person: number): boolean;
   /** Describes the conditions of `admits`, as a clause for error messages. Empty if there are none. */
@@ -75,6 +77,7 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
     return {
       ...role,
       description: role.name === undefined ? role.description : withoutNames(role.description, query.roles),
+      isScriptLine: namesCharacter(role),
       ages: role.voice ? undefined : role.ages,
       admits:
         barred.size + own.length + highest === 0
@@ -102,6 +105,12 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
     without,
     director: director === undefined ? undefined : findDirector(index, director, note),
   };
+}
+
+function namesCharacter({ name, description }: Role): boolean {
+  const capitalised = (text = ''): string[] =>
+    text.match(/\p{Lu}[\p{L}\p{M}]+/gu)?.map((word) => word.toUpperCase()) ?? [];
+  return capitalised(description).some((word) => word !== 'THE' && capitalised(name).includes(word));
 }
 
 /** The names of a film's own characters, and a screenplay's words in capitals, would match other films by chance. */

@@ -16,6 +16,8 @@ const WEIGHT = { plots: 1.2, sketches: 4, characters: 1.5 };
 const NEAR = { model: 0.36, terms: 0.15 };
 /** So that one plot cannot typecast an actor. */
 const PRIOR_PLOTS = 3;
+/** In standard deviations. Among those who are this typecast, the fitted score decides. */
+const MAX_TYPECASTING = 2.5;
 const PARTS_SHOWN = 3;
 
 export class Likeness {
@@ -64,7 +66,7 @@ export class Likeness {
     return prospects.map(({ person }, n) => {
       const nearest = this.sketchesOf(person).reduce((best, { nearness }) => Math.max(best, nearness), 0);
       return (
-        (WEIGHT.plots * (typecasting[n] - usual)) / stdDev +
+        WEIGHT.plots * Math.min(MAX_TYPECASTING, (typecasting[n] - usual) / stdDev) +
         WEIGHT.sketches * Math.max(0, nearest - this.near / 2) +
         WEIGHT.characters * (this.characters.get(person)?.score ?? 0)
       );

@@ -10,6 +10,8 @@ import type { Prospect } from './prospect.js';
 
 /** In standard deviations of the fitted score. */
 const WEIGHT = { stars: 0.6, 'lesser-known': -1.1, absent: -1.5 };
+/** A line of action says more of what happens than of who the character is, so it counts for this share. */
+const SCRIPT_LINE = 0.2;
 /** After more years than this without a film, someone has probably retired, or died with no year on record. */
 const ABSENT_YEARS = 15;
 
@@ -17,17 +19,20 @@ export interface Preferences extends Pick<Query, 'favour'> {
   /** What the role's description asks for, and what it negates. */
   readonly wanted: Likeness | undefined;
   readonly unwanted: Likeness | undefined;
+  readonly isScriptLine: boolean | undefined;
 }
 
 /** The amount to add to each candidate's standardised score. It can be negative. */
 export function bonusesOf(
   { index: { filmVotes } }: History,
   prospects: readonly Prospect[],
-  { favour, wanted, unwanted }: Preferences,
+  { favour, wanted, unwanted, isScriptLine }: Preferences,
 ): number[] {
   const [gains, losses] = [wanted?.bonusesOf(prospects), unwanted?.bonusesOf(prospects)];
   const bonuses = prospects.map(
-    ({ stats }, n) => (gains?.[n] ?? 0) - (losses?.[n] ?? 0) + (stats.gap > ABSENT_YEARS ? WEIGHT.absent : 0),
+    ({ stats }, n) =>
+      ((gains?.[n] ?? 0) - (losses?.[n] ?? 0)) * (isScriptLine ? SCRIPT_LINE : 1) +
+      (stats.gap > ABSENT_YEARS ? WEIGHT.absent : 0),
   );
   if (!favour) return bonuses;
   const fames = prospects.map(({ stats: { credits, films } }) => {

@@ -52,10 +52,11 @@ export class LearnedRanker {
     const ages = new Ages(history, query.year, model.debutAges);
     const isVisible = (film: number): boolean => history.ages[film] !== 0;
     const similarities = cosines && new Similarities(index, cosines, isVisible);
-    const preferences = query.roles.map((_, place): Preferences => {
+    const preferences = query.roles.map(({ isScriptLine }, place): Preferences => {
       const { wanted, unwanted } = matches.descriptions[place] ?? {};
       return {
         favour: query.favour,
+        isScriptLine,
         wanted: wanted && new Likeness(history, wanted),
         unwanted: unwanted && new Likeness(history, unwanted),
       };

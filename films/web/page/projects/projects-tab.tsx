@@ -72,7 +72,7 @@ function ProjectView({ about, open }: { about: About; open: OpenProject }): VNod
             <h2>{title}</h2>
             <SaveState open={open} />
           </div>
-          <p class="soft">{story.plot}</p>
+          <p class="soft logline">{story.plot}</p>
           <div class="row">
             <a class="button" href={`#cast?${paramsOf(searchFor(project, about))}`}>
               Find actors
