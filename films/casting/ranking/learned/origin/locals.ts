@@ -24,15 +24,18 @@ export class Locals {
   private readonly speaks: (person: number) => boolean = () => true;
   /** How many places of a block may go to those who work in another language. None if the country is nearly sure. */
   private readonly hedges: number = 0;
+  /** False for an industry that is known only from the credits, whose borders are too vague to order a list by. */
+  private readonly isNamed: boolean = false;
 
   constructor({ target: { history }, origin, circles }: Production) {
     const { all, by, active } = history.industries;
     if (active.length === 0) return;
     const chanceOf = (kind: keyof Industry): number => Math.max(...origin.chances[kind]);
+    const groupOf = (kind: keyof Industry): number => origin.chances[kind].indexOf(chanceOf(kind));
+    this.isNamed = (by.region.codes[groupOf('region')] ?? by.language.codes[groupOf('language')]) !== null;
     const worksIn = (kind: keyof Industry): ((person: number) => boolean) => {
-      const group = origin.chances[kind].indexOf(chanceOf(kind));
+      const group = groupOf(kind);
       const code = by[kind].codes[group];
-      // An industry that is known only from the credits has no code.
       const membership =
         code === null ? all.map((_, industry) => by[kind].of[industry] === group) : membershipOf(all, kind, code);
       // As `mainlyWorksIn`, but from counts that are at hand.
@@ -65,6 +68,7 @@ export class Locals {
 
   /** Reorders a list that has the best first. */
   first(actors: readonly ScoredActor[]): ScoredActor[] {
+    if (!this.isNamed) return [...actors];
     const queues = Array.from({ length: LOCAL + 1 }, (): number[] => []);
     for (let place = actors.length - 1; place >= 0; place--) queues[this.localityOf(actors[place].person)].push(place);
     const ordered: ScoredActor[] = [];
@@ -94,11 +98,11 @@ export class Locals {
     if (tops.length === 1) return tops;
     /** A role with an actor or a home of its own takes them as they are. */
     const isFree = roles.map(({ pinned, basedIn, actsIn }) => (pinned ?? basedIn ?? actsIn) !== undefined);
-    const nearest = tops.map((actors, role) => {
-      if (isFree[role] || actors.length === 0) return actors;
+    const nearest = lists.map((actors, role) => {
+      if (isFree[role] || actors.length === 0) return tops[role];
       const falling = actors.map(({ person }) => this.localityOf(person)).sort((a, b) => b - a);
       const least = Math.max(falling[MIN_CHOICES - 1] ?? 0, Math.min(falling[0], SPEAKS));
-      return actors.filter(({ person }) => this.localityOf(person) >= least);
+      return actors.filter(({ person }) => this.localityOf(person) >= least).slice(0, CHOICES_PER_ROLE);
     });
     const toFill = nearest.filter(({ length }) => length > 0);
     const choices = new CastProblem(toFill, () => 0).anyLineup() ? nearest : tops;
