@@ -207,8 +207,17 @@ const STORY_FEATURES: Features<Prospect> = {
 /** The features that need no pass over a person's films. */
 export const SCREEN_FEATURES = { ...RECORD_FEATURES, ...QUERY_FEATURES, ...STORY_FEATURES };
 
-/** The features of a query with no plot. */
-export const CAREER_FEATURES: Features<Career> = {
+/** The product of each pair of features. A linear model cannot see that one matters more where another is high. */
+function productsOf(features: Features<Career>, pairs: readonly (readonly [string, string])[]): Features<Career> {
+  return Object.fromEntries(
+    pairs.map(([a, b]) => {
+      const [first, second] = [features[a], features[b]];
+      return [`${a} × ${b}`, (career: Career) => first(career) * second(career)];
+    }),
+  );
+}
+
+const CREDIT_FEATURES: Features<Career> = {
   ...RECORD_FEATURES,
   ...QUERY_FEATURES,
   'genre overlap': ({ overlap, stats: { weightedCount } }) => (overlap + 0.2) / (weightedCount + 1),
@@ -225,6 +234,26 @@ export const CAREER_FEATURES: Features<Career> = {
     'closeness',
     'share of the films',
     'shared co-stars',
+  ]),
+};
+
+/** The features of a query with no plot. */
+export const CAREER_FEATURES: Features<Career> = {
+  ...CREDIT_FEATURES,
+  ...productsOf(CREDIT_FEATURES, [
+    ['leads in the country', 'lift of the language'],
+    ['leads in the country', 'fame as a lead'],
+    ['lift of the country', 'lift of the country'],
+    ['lift of related industries', 'lift of the country'],
+    ['lift of related industries', 'director: closeness'],
+    ['age', 'starring'],
+    ['years over 30', 'starring'],
+    ['starring', 'director: like fame'],
+    ['films recently', 'genres played'],
+    ['genres played', 'share in the language'],
+    ['genre overlap', 'genre overlap as a lead'],
+    ['leads lately', 'fame squared'],
+    ['films lately', 'fame squared'],
   ]),
 };
 
@@ -250,4 +279,17 @@ const PLOT_FEATURES: Features<Career> = {
     sqrt(directorProximity / (weightedCount + 1)),
 };
 
-export const RANKING_FEATURES: Features<Career> = { ...CAREER_FEATURES, ...STORY_FEATURES, ...PLOT_FEATURES };
+const SINGLE_FEATURES: Features<Career> = { ...CAREER_FEATURES, ...STORY_FEATURES, ...PLOT_FEATURES };
+
+export const RANKING_FEATURES: Features<Career> = {
+  ...SINGLE_FEATURES,
+  ...productsOf(SINGLE_FEATURES, [
+    ['milieu', 'milieu'],
+    ['milieu', 'standing of co-stars'],
+    ['milieu', 'years over 30'],
+    ['milieu', 'leads in the country'],
+    ['best meaning', 'leads in the country'],
+    ['best meaning', 'standing of co-stars by films'],
+    ['best meaning', 'director: like fame'],
+  ]),
+};
