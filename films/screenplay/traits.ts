@@ -16,7 +16,7 @@ const LEAD_IN = `(?:(?:now|also|aged?|about|around|barely|just|only|maybe|in (?:
 const ENDING = String.raw`(?=\s*(?:$|[,.;)]|--|—|(?:and|but|with|now|years?[ -]old)\b))(?![.,]\d)`;
 const AGE_AFTER = new RegExp(String.raw`^(?:\s*\(|, | is | -- | — | (?=in |aged? ))${LEAD_IN}${AGE}${ENDING}`, 'i');
 const AGE_IN_PHRASE = new RegExp(
-  String.raw`^(?:\s*\(|, | is | -- )[^.;]{0,60}?(?:\bin (?:his|her|their) |, (?=\d|early|mid|late))${AGE}${ENDING}`,
+  String.raw`^(?:\s*\(|, | is | -- )[^.;]{0,60}?(?:\bin (?:his|her|their) |, (?=\d|early|mid|late))${AGE}(?:${ENDING}|(?<=0'?s|ties))`,
   'i',
 );
 const YEARS_OLD = new RegExp(String.raw`\b(${NUMBER})[ -]years?[ -]old`, 'i');
