@@ -175,4 +175,6 @@ test("a screenplay's main roles are cast, and flags correct what was guessed", a
     /Casting 4 of 4 speaking parts.*\nThe genres are guessed from the nearest plots: Drama\.\nNo one fits role 3 \(BO/,
   );
   t.regex(stdout, /# +IDA +JOSÉ +BO +NARRATOR .*\n.*\n? *1 +Kel Ashby +Tam Norwood +- +\S/);
+  t.regex((await troupe([...call, '--part', 'narrator'])).stdout, /# +NARRATOR +score/);
+  t.regex((await troupe([...call, '--part', 'ZED'])).stderr, /no part "ZED"; it has IDA, JOSÉ, BO, NARRATOR/);
 });

@@ -121,3 +121,17 @@ test("Windows-1252's own letters and apostrophes are read", async (t) => {
   const file = Buffer.from('MILO\x8a, 40\x92s, waits.\n\nMILO\x8a\nI don\x92t.\n', 'latin1');
   t.like(await rolesOf(file), [{ name: 'MILOŠ', ages: [40, 49], words: 2 }]);
 });
+
+test('a part is offered at each age that needs another actor, and an age may come before the name', async (t) => {
+  const scene = (action, words) => `INT. HOUSE - DAY\n\n${action}\n\nANN\n${words}\n\n`;
+  const script =
+    scene('ANN (8) hides.', 'No.') +
+    scene("A woman in her 50's opens the door. Her name is Ann.", 'Come in, and sit down.') +
+    scene('Ann, now 62, waits.', 'Well.');
+  const { roles, otherRoles } = storyOf(await read(script));
+  t.like(roles, [{ name: 'ANN', ages: [50, 59] }]);
+  t.deepEqual(
+    otherRoles.map(({ name, gender, ages }) => [name, gender, ages]),
+    [['ANN (8)', 'female', [7, 9]]],
+  );
+});

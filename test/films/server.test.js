@@ -79,10 +79,11 @@ test('the OpenAPI description is valid, and each route keeps to it', async (t) =
     '/api/films': ['?q=cafe'],
     '/api/story': ['?film=tt1'],
     '/api/script': ['', { base64: btoa(`${'A long day.\n'.repeat(9000)}\nANN (V.O.)\nHello.\n`) }],
-    '/api/genres': ['', { plot: 'A quote.' }],
+    '/api/genres': ['', { plot: 'A ship.' }],
     '/api/recommend': ['?minVotes=0'],
   };
-  t.deepEqual(Object.keys(description.paths).sort(), [...Object.keys(calls), '/api/shortlist'].sort());
+  const others = ['/api/shortlist', '/api/projects', '/api/project', '/api/project/csv'];
+  t.deepEqual(Object.keys(description.paths).sort(), [...Object.keys(calls), ...others].sort());
   // With this option it removes any field that the description lacks.
   const ajv = new Ajv({ strict: false, removeAdditional: 'all' });
   for (const [path, [params, question]] of Object.entries(calls)) {
@@ -160,6 +161,17 @@ test('names are completed, and a film gives its leads as roles', async (t) => {
   ]);
   // Its lead is dead.
   t.like((await server.ask('api/story?film=tt10000006')).body.roles, [{ gender: 'male' }]);
+});
+
+test('recommendations keep to a range of years', async (t) => {
+  const all = (await server.ask('api/recommend?minVotes=0&top=100')).body;
+  const { year } = all.find((title) => title.year !== null);
+  const within = (await server.ask(`api/recommend?minVotes=0&top=100&from=${year}&to=${year}`)).body;
+  t.deepEqual(
+    within,
+    all.filter((title) => title.year === year),
+  );
+  t.true(within.length < all.length);
 });
 
 test('slow: an index recommends what the job does', async (t) => {

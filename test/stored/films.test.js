@@ -1,9 +1,10 @@
-// The files of `fetch` and the classifier's model, as version 1 wrote them.
+// The files of `fetch`, the classifier's model, a project and an index's parts, as they were first written.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import test from 'ava';
 import { predict, readModel } from '../../dist/films/analyses/recommend/classifier.js';
+import { ProjectStore } from '../../dist/films/projects/store.js';
 import { near } from '../support/classic.js';
 import { folderWith, ROOT } from '../support/files.js';
 import { serve } from '../support/http.js';
@@ -44,4 +45,24 @@ test("a classifier's model of version 1 predicts as it did", (t) => {
   const { probability, warnings } = predict(readModel(join(folder, 'model')), title);
   t.true(near(probability, 0.701971357564, 1e-9));
   t.regex(warnings.join(), /1911 to 2020/);
+});
+
+test('a project of version 1 opens whole, and takes a change', async (t) => {
+  const text = gunzipSync(readFileSync(join(ROOT, 'test/stored/project-1.json.gz'))).toString();
+  const store = new ProjectStore(folderWith({ 'tide.json': text }));
+  const { format: _, ...stored } = JSON.parse(text);
+  const project = await store.read('tide');
+  t.deepEqual(project, { ...stored, id: 'tide' });
+  t.like(await store.replace('tide', project.revision, project), { revision: 2, roles: stored.roles });
+});
+
+test("an index of version 2 with parts names the part that is near a role's description", async (t) => {
+  const index = folderWith({
+    'index.troupe': gunzipSync(readFileSync(join(ROOT, 'test/stored/index-2-parts.troupe.gz'))),
+  });
+  const query = ['--genres', 'Drama', '--role', 'male', '--describe', 'a brutal enforcer', '--billing', 'supporting'];
+  t.like((await json(['cast', '--index', index, ...query])).roles[0].candidates[0], {
+    id: 'nm10020',
+    reasons: { parts: [{ character: 'Crâke', description: 'A brutal enforcer.', film: { id: 'tt1630' } }] },
+  });
 });

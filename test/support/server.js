@@ -9,8 +9,8 @@ export async function indexOf(data, index = join(folderWith(), 'index')) {
 }
 
 /** A running `troupe serve`. `ask` gives a status and a parsed body, and posts if it is given one. */
-export async function startServer(index, flags = []) {
-  const server = start(['serve', '--index', index, '--listen', '127.0.0.1:0', ...flags]);
+export async function startServer(index, flags = [], options = {}) {
+  const server = start(['serve', '--index', index, '--listen', '127.0.0.1:0', ...flags], options);
   const [, url] = await server.said(/page is at (\S+)/);
   const send = (path, body, headers = { 'content-type': 'application/json' }) =>
     fetch(
