@@ -35,6 +35,8 @@ import { isTaken, type ResolvedQuery, resolveQuery } from './resolved-query.js';
 
 /** Under learned scoring, the default limit on the number of casts that one actor appears in. */
 const DEFAULT_MAX_APPEARANCES = 3;
+/** Prominent actors meet in many queries, so the relations of this many pairs are kept. */
+const KEPT_PAIRS = 200_000;
 
 export interface CasterOptions extends MatcherOptions {
   /** Creates the search for paths between actors. Default: the in-memory search. */
@@ -175,7 +177,7 @@ export class Caster {
   ): Promise<Relations> {
     if (roles.length === 1) return () => 0;
     const peopleOf = (some: typeof roles): number[] => [...new Set(some.flat().map(({ person }) => person))];
-    const { relations = inMemorySearch } = this.options;
+    const { relations = (graph: Graph) => inMemorySearch(graph, KEPT_PAIRS) } = this.options;
     this.wholeGraphSearch ??= relations(this.index.graph);
     const search = allVisible ? this.wholeGraphSearch : relations(graphOf(this.index, isVisible));
     return search(peopleOf(roles.slice(0, -1)), peopleOf(roles.slice(1)), steps);

@@ -175,11 +175,17 @@ export class PlotVectors {
     // Use the finest quantisation at which a dot product cannot overflow 32 bits.
     const { scale, error } = quantise(vector, Math.min(32_767, Math.floor(2 ** 31 / 128 / integers.length)), integers);
     const stored = new Float32Array(this.width);
+    // A candidate's similarity and their nearest films ask for the same plots, and each costs a read of the file.
+    const known = new Map<number, number>();
     const cosines = {
       estimates: new Float32Array(this.scales.length),
       // By Cauchy-Schwarz, a rounding error changes the dot product with a unit vector by at most the error's norm.
       error: this.rowError + error * (1 + this.rowError) + ROUNDING,
-      exact: (plot: number) => dot(vector, readVector(this.file, plot, this.set, stored)),
+      exact: (plot: number): number => {
+        const cosine = known.get(plot) ?? dot(vector, readVector(this.file, plot, this.set, stored));
+        known.set(plot, cosine);
+        return cosine;
+      },
     };
     return { cosines, integers, scale };
   }

@@ -1,6 +1,7 @@
 import { deepStrictEqual, strictEqual } from 'node:assert';
 import test from 'ava';
 import { withSession } from '../../dist/cli/jobs/session.js';
+import { graphOf as visibleGraphOf } from '../../dist/films/casting/relations/graph-of.js';
 import { inMemorySearch } from '../../dist/films/casting/relations/in-memory.js';
 import { mapReduceSearch } from '../../dist/films/casting/relations/mapreduce.js';
 import { bestPath, cheapestPath } from '../../dist/films/casting/relations/paths.js';
@@ -57,6 +58,48 @@ test('the search in memory equals brute force', async (t) => {
       const found = await inMemorySearch(sample.graph)(sample.people, sample.people, steps);
       t.notThrows(() => requireSameAsModel(sample, sample.people, sample.people, steps, found));
     }
+  }
+});
+
+test('a search that keeps scores equals brute force, and leaves the graph as it is', async (t) => {
+  for (let seed = 0; seed < 40; seed++) {
+    const [sample, random] = [randomGraph(seed, 9), new Random(seed)];
+    const search = inMemorySearch(sample.graph, 20);
+    for (const steps of [3, 2, 3, 3, 1, 3]) {
+      const [starts, goals] = [0, 1].map(() => sample.people.filter(() => random.chance(0.6)));
+      requireSameAsModel(sample, starts, goals, steps, await search(starts, goals, steps));
+    }
+    t.deepEqual(sample.graph, randomGraph(seed, 9).graph);
+  }
+});
+
+test('the graph without some films equals one that is made from the others', (t) => {
+  const listsOf = (rows) => ({
+    starts: Uint32Array.from([...rows.keys(), rows.length], (row) => rows.slice(0, row).flat().length),
+    items: Uint32Array.from(rows.flat()),
+  });
+  const edgesOf = ({ starts, items, values }) =>
+    Array.from(starts.subarray(1), (end, person) =>
+      Array.from(items.subarray(starts[person], end), (other, n) => `${other} ${values[starts[person] + n]}`).sort(),
+    );
+  for (let seed = 0; seed < 100; seed++) {
+    const random = new Random(seed);
+    const people = [...Array(12).keys()];
+    const casts = Array.from({ length: 8 }, () => people.filter(() => random.chance(0.25)));
+    // Of a pair's films the last sets the edge, so it must be the best rated.
+    const madeFrom = (isVisible) =>
+      graphOf(
+        12,
+        casts.flatMap((cast, film) => (isVisible(film) ? cast.flatMap((a) => cast.map((b) => [a, b, film + 1])) : [])),
+      ).graph;
+    const index = {
+      graph: madeFrom(() => true),
+      credits: listsOf(people.map((person) => [...casts.keys()].filter((film) => casts[film].includes(person)))),
+      filmRatings: casts.map((_, film) => 1000 * (film + 1)),
+      filmLists: () => listsOf(casts),
+    };
+    const shown = casts.map(() => random.chance(0.8));
+    t.deepEqual(edgesOf(visibleGraphOf(index, (film) => shown[film])), edgesOf(madeFrom((film) => shown[film])));
   }
 });
 

@@ -12,10 +12,12 @@ const STEP = (10 * RATING_SCALE) / 250;
 /**
  * A bidirectional search: up to two edges forward from one person of a pair, and one edge back from the other. It goes
  * forward from the person with fewer co-stars. Stars have many, but are close to each other, so searches between them
- * are pruned early.
+ * are pruned early. About `keptPairs` scores of three-step searches are kept for later ones.
  */
-export function inMemorySearch(graph: Graph): RelationSearch {
+export function inMemorySearch(graph: Graph, keptPairs = 0): RelationSearch {
   let rankedEdges: RankedEdges | undefined;
+  const kept = new Map<number, number>();
+  const pairOf = (a: number, b: number): number => Math.min(a, b) * graph.starts.length + Math.max(a, b);
   const listHeads = new Int32Array(graph.starts.length);
   const degreeOf = (person: number): number => graph.starts[person + 1] - graph.starts[person];
   return async (starts, goals, steps) => {
@@ -26,7 +28,13 @@ export function inMemorySearch(graph: Graph): RelationSearch {
       const found = new Float64Array(people.length);
       const isAsked = (other: number): boolean =>
         (isStart.has(person) && isGoal.has(other)) || (isGoal.has(person) && isStart.has(other));
-      const others = [...people.keys()].filter((other) => other > place && isAsked(people[other]));
+      const others: number[] = [];
+      for (let other = place + 1; other < people.length; other++) {
+        if (!isAsked(people[other])) continue;
+        const known = steps >= 3 ? kept.get(pairOf(person, people[other])) : undefined;
+        if (known === undefined) others.push(other);
+        else found[other] = known;
+      }
       const keep = (edges: number, totals: Int32Array): void => {
         for (const other of others)
           if (totals[other] !== NONE) found[other] = Math.max(found[other], pathScore(edges, totals[other]));
@@ -37,6 +45,8 @@ export function inMemorySearch(graph: Graph): RelationSearch {
         rankedEdges ??= new RankedEdges(graph);
         const toBeat = others.map((other) => totalFor(3, found[other]));
         keep(3, goalEdges.threeEdges(person, others, toBeat, rankedEdges));
+        if (kept.size > keptPairs) kept.clear();
+        if (keptPairs > 0) for (const other of others) kept.set(pairOf(person, people[other]), found[other]);
       }
       return found;
     });
