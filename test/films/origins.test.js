@@ -173,6 +173,9 @@ test('a town or a province gives its country and language, but a person of that 
   const found = (text) => townsIn(text).map(({ region, language }) => [region, language].join());
   t.deepEqual(found('In Madurai, a Hanoi cook in rural Kerala.'), ['IN,ta', 'VN,', 'IN,ml']);
   t.deepEqual(found('On the streets of Bombay, and in 1970s New York City.'), ['IN,', 'US,']);
+  t.deepEqual(found('In East London, in Birmingham, Alabama, and in Toledo, Spain.'), ['GB,', 'US,', 'ES,']);
+  t.deepEqual(found('In Northern Ireland, in Central Park and in Venice Beach.'), []);
+  t.deepEqual(found('In Busan, Victoria opens a shop.'), ['KR,']);
   t.deepEqual(found('A letter from Victoria sends Charlotte to Sofia.'), []);
 });
 

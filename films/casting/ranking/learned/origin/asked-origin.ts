@@ -93,6 +93,6 @@ export function settingNotes({ plot }: ResolvedQuery, given: Industry, madeIn: G
   const regions = madeIn && given.region === null ? townsIn(plot).map(({ region }) => region) : [];
   if (regions.length === 0 || regions.includes(madeIn?.code as string)) return [];
   return [
-    `The plot names a place in ${nameOf('region', regions[0])}, but another country is guessed: the index has few such films from there, or none.`,
+    `The plot names a place in ${nameOf('region', regions[0])}, but another country is guessed. The index has few films from there, or the rest of the plot points elsewhere.`,
   ];
 }

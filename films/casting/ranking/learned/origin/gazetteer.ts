@@ -25,10 +25,14 @@ const OTHER_NAMES = {
   bombay: 'mumbai',
   calcutta: 'kolkata',
   madras: 'chennai',
+  'new york city': 'new york',
   odisha: 'orissa',
   saigon: 'ho chi minh city',
   telangana: 'hyderabad',
 };
+
+/** Many countries have a province of such a name alone. */
+const DIRECTION = /^(?:(?:north|south|east|west)(?:ern)?|central|centre|upper|lower|capital|coast)(?: |$)/;
 
 export interface Place {
   readonly region: string;
@@ -51,6 +55,7 @@ function loadPlaces(): Map<string, Place> {
   const add = (name: string, place: Place): void => {
     if (place.population < MIN_POPULATION) return;
     const key = wordsOf(name);
+    if (key.replace(DIRECTION, '').replace(DIRECTION, '') === '') return;
     if (place.population > (found.get(key)?.population ?? 0)) found.set(key, place);
   };
   const provinces = new Map<string, number>();
@@ -65,13 +70,9 @@ function loadPlaces(): Map<string, Place> {
   return found;
 }
 
-/** The place that a name starts with. Of namesakes, it is the largest. */
+/** Of namesakes, the largest. East London is taken for a part of London. */
 export function placeCalled(name: string): Place | undefined {
   places ??= loadPlaces();
-  const words = wordsOf(name).split(' ');
-  for (let count = words.length; count > 0; count--) {
-    const place = places.get(words.slice(0, count).join(' '));
-    if (place) return place;
-  }
-  return undefined;
+  const key = wordsOf(name);
+  return places.get(key.replace(DIRECTION, '')) ?? places.get(key);
 }

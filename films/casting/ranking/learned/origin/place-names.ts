@@ -1,11 +1,16 @@
 // The countries and languages that a text names, by their own names or by those of their towns and provinces.
 
-import { namesOf } from '../../../../../jobs/casting/locale-codes.js';
+import { codeOf, namesOf } from '../../../../../jobs/casting/locale-codes.js';
 import { type Place, placeCalled, wordsOf } from './gazetteer.js';
 
-/** A name that is used as a place: after a word such as "in", or as in "a Jakarta courier". */
-const PLACE_NAME =
-  /(?<!\p{L})(?:[Ii]n|[Nn]ear|[Oo]utside|[Aa]cross|[Oo]ff|[Aa]n?|rural|(?:city|heart|outskirts|slums|streets|suburbs) of) (?:\d+s? |\p{Ll}+ern )?(\p{Lu}[\p{L}\p{M}]+(?:[ -]\p{Lu}[\p{L}\p{M}]+){0,3})/gu;
+const NAME = String.raw`\p{Lu}[\p{L}\p{M}]+(?:[ -]\p{Lu}[\p{L}\p{M}]+){0,3}`;
+const LEAD_IN =
+  '[Ii]n|[Nn]ear|[Oo]utside|[Aa]cross|[Oo]ff|[Aa]n?|rural|(?:city|heart|outskirts|slums|streets|suburbs) of';
+/** A name that is used as a place, as in "in Lyon" or "a Jakarta courier", and perhaps the land that it lies in. */
+const PLACE_NAME = new RegExp(
+  String.raw`(?<!\p{L})(?:${LEAD_IN}) (?:\d+s? |\p{Ll}+ern )?(${NAME})(?:, (${NAME})(?=[,.;]|$| (?:an?|the|in|two) ))?`,
+  'gu',
+);
 
 /** Node 20 has the property, and later versions have the method. */
 interface ZonedLocale {
@@ -33,8 +38,13 @@ function patternOf(kind: 'region' | 'language', code: string): RegExp {
 }
 
 /** The large towns and provinces in which a text is set. */
-export function townsIn(text: string): Place[] {
-  return [...text.matchAll(PLACE_NAME)].flatMap(([, name]) => placeCalled(name) ?? []);
+export function townsIn(text: string): Pick<Place, 'region' | 'language'>[] {
+  return [...text.matchAll(PLACE_NAME)].flatMap(([, name, land = '']) => {
+    const [town, province] = [placeCalled(name), placeCalled(land)];
+    const country = land.length > 2 ? codeOf('region', land) : undefined;
+    if (town && [province?.region, country].includes(town.region)) return town;
+    return province ?? (country ? { region: country, language: undefined } : (town ?? []));
+  });
 }
 
 /** Returns a test of whether the text's capitalised words name a country, one of its time zones' cities, or a language. */
