@@ -1,20 +1,29 @@
 import type { CastingIndex } from '../index/casting-index.js';
 import { splitNegations } from './negation.js';
-import type { QueryResult, Role } from './query.js';
+import type { QueryResult } from './query.js';
 import { roleLabel } from './ranking/ranking.js';
+import type { ResolvedRole } from './resolved-query.js';
 import { hasNoKnownPart } from './wording.js';
 
 /** Says where the roles' descriptions could not be used in full. */
-export function descriptionNotes(index: CastingIndex, roles: readonly Role[], lists: QueryResult['roles']): string[] {
+export function descriptionNotes(
+  index: CastingIndex,
+  roles: readonly ResolvedRole[],
+  lists: QueryResult['roles'],
+): string[] {
   const described = [...roles.entries()].filter(
     ([, { description, actor, takenBy }]) => description && !actor && !takenBy,
   );
   if (described.length === 0) return [];
   const notes = described.flatMap(([place, role]) => {
-    const { unclear } = splitNegations(role.description as string);
-    return unclear
-      ? `The description of ${roleLabel(role, place)} has a negation ("${unclear}") that is not understood, so what it denies counts as wanted.`
-      : [];
+    // A screenplay's line counts for too little to be worth a note.
+    const { unwanted, unclear } = splitNegations(role.isScriptLine ? '' : (role.description as string));
+    const label = roleLabel(role, place);
+    return [
+      unwanted && `For ${label}, "${unwanted}" counts against an actor.`,
+      unclear &&
+        `The description of ${label} has a negation ("${unclear}") that is not understood, so what it denies counts as wanted.`,
+    ].flatMap((note) => note || []);
   });
   if (index.meta.encoder === 'none' && !index.parts?.sketches.length)
     return [

@@ -11,9 +11,11 @@ import { finderOf } from './names/directories.js';
 import { type Query, type Role, TIERS } from './query.js';
 import { tiersOf } from './tiers.js';
 
+const MIN_SENTENCE_WORDS = 8;
+
 export interface ResolvedRole extends Role {
   readonly pinned?: number;
-  /** Whether the description names the character, as a screenplay's line of action does. */
+  /** Whether the description is a screenplay's line of action. */
   readonly isScriptLine?: boolean;
   /** Whether someone may take the role, unless it is pinned. */
   admits(this: void, person: number): boolean;
@@ -48,10 +50,12 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
   const without = find('film', like);
   // A saved project can outlive the index that it was made with.
   const isGone = (person = ''): boolean => /^nm\d+$/.test(person) && index.personIds.find(person) === -1;
-  const roles = query.roles.map((role) => ({
-    ...role,
-    pinned: role.takenBy !== undefined && isGone(role.actor) ? undefined : find('person', role.actor),
-  }));
+  const roles = query.roles.map((role, place) => {
+    const isDropped = isGone(role.actor) && (role.takenBy !== undefined || query.partial);
+    if (isDropped && role.takenBy === undefined)
+      note(`The index lacks ${role.actor}, so role ${place + 1} is not pinned.`);
+    return { ...role, pinned: isDropped ? undefined : find('person', role.actor) };
+  });
   const barred = new Set(
     exclude.filter((name) => !(query.partial && isGone(name))).map((name) => find('person', name)),
   );
@@ -76,8 +80,8 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
     const highest = tier ? TIERS.indexOf(tier) : 0;
     return {
       ...role,
-      description: role.name === undefined ? role.description : withoutNames(role.description, query.roles),
-      isScriptLine: namesCharacter(role),
+      description: isScriptLine(role) ? withoutNames(role.description, query.roles) : role.description,
+      isScriptLine: isScriptLine(role),
       ages: role.voice ? undefined : role.ages,
       admits:
         barred.size + own.length + highest === 0
@@ -107,10 +111,13 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
   };
 }
 
-function namesCharacter({ name, description }: Role): boolean {
-  const capitalised = (text = ''): string[] =>
-    text.match(/\p{Lu}[\p{L}\p{M}]+/gu)?.map((word) => word.toUpperCase()) ?? [];
-  return capitalised(description).some((word) => word !== 'THE' && capitalised(name).includes(word));
+/** Whether a description names its character: in capitals, or in a whole sentence. */
+function isScriptLine({ name = '', description = '' }: Role): boolean {
+  const names = name.toUpperCase().split(' ');
+  const isSentence = description.split(' ').length >= MIN_SENTENCE_WORDS;
+  return (description.match(/\p{Lu}[\p{L}\p{M}]+/gu) ?? []).some(
+    (word) => !/^the$/i.test(word) && names.includes(isSentence ? word.toUpperCase() : word),
+  );
 }
 
 /** The names of a film's own characters, and a screenplay's words in capitals, would match other films by chance. */

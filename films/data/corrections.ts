@@ -2,6 +2,7 @@
 import { table } from 'troupe';
 import { type ReadOptions, read } from 'troupe/run';
 import { TroupeError } from '../../framework/base/errors.js';
+import { foldName } from '../../jobs/casting/plot-columns.js';
 import type { Name } from '../../jobs/casting/tables.js';
 
 const FIELDS = ['gender', 'birthYear', 'deathYear'] as const;
@@ -32,6 +33,14 @@ function genderIn(cell: string | null): Correction['gender'] {
   const word = cell?.trim().toLowerCase();
   if (!word || GENDERS.has(word)) return GENDERS.get(word ?? '');
   throw new TroupeError('data', `the gender "${cell}" is neither male nor female`);
+}
+
+/** A column under another name, such as `died`, would otherwise be ignored in silence. */
+export async function unusedColumnsOf(path: string, options: ReadOptions): Promise<string[]> {
+  const used = ['nconst', ...FIELDS].map(foldName);
+  for await (const row of read(path, table(), options))
+    return Object.keys(row).filter((name) => !used.includes(foldName(name)));
+  return [];
 }
 
 /** By the person's id. Several rows may correct one person, unless they disagree. */

@@ -21,7 +21,7 @@ const PARTS = tsv(
   ['tt1631', FATHER, 'Mr. Pell', 'A gentle parent.'],
   ['tt1631', 'nm404', 'Nobody', 'Not indexed.'],
 );
-const CORRECTIONS = `nconst,gender,birthYear,deathYear\n${DEAD},,,2019\n${MISFILED},Female,1931,\n${UNFILED},male,,\n`;
+const CORRECTIONS = `nconst,gender,birthYear,deathYear,died\n${DEAD},,,2019,\n${MISFILED},Female,1931,,\n${UNFILED},male,,,\n`;
 const world = {};
 
 const build = (index, ...flags) => ['build', '--data', world.data, '--index', index, '--runner', 'inline', ...flags];
@@ -72,6 +72,13 @@ test('a plain negation is split off, and any other is reported', (t) => {
   t.deepEqual(split('a big man, but not very bright'), ['a big man', 'bright', undefined]);
   t.deepEqual(split('neither kind nor cruel'), ['', 'kind, cruel', undefined]);
   t.deepEqual(split("a man who doesn't trust anyone"), ["a man who doesn't trust anyone", '', "doesn't"]);
+  for (const text of [
+    'a tough, no-nonsense cop',
+    'non-binary artist',
+    'not only cruel but funny',
+    'tired, no stranger to war',
+  ])
+    t.deepEqual(split(text).slice(0, 2), [text, '']);
   t.deepEqual(split('a notable nonagenarian'), ['a notable nonagenarian', '', undefined]);
 });
 
@@ -92,6 +99,10 @@ test('slow: a description finds those who played such parts, and names the part 
     [],
   );
   t.is((await idsFor({ description: 'a gentle parent', billing: 'supporting' }))[0], FATHER);
+  t.deepEqual(
+    await listFor({ name: 'Brutal Bob', description: 'Brutal enforcer' }),
+    await listFor({ description: 'Brutal enforcer' }),
+  );
   const [smuggler] = await listFor({ description: 'the smuggler', billing: 'supporting' }, { madeIn: 'ES' });
   t.like(smuggler, { id: SMUGGLER, reasons: { parts: [{ character: 'The Smuggler', description: null }] } });
   t.regex(world.said, /1 of 3 are left out, as the index lacks their film or actor; the first is tt1631 with nm404/);
@@ -144,6 +155,7 @@ test('slow: corrections bury the dead, and mend genders and birth years', async 
     { age: 90, lastFilm: { year: 2020 } },
   );
   t.is((await cast([{}])).dataEnds, 2020);
+  t.regex(world.said, /are corrected, and not died/);
 });
 
 test('slow: a role can be taken by someone whom the index lacks', async (t) => {
@@ -157,6 +169,9 @@ test('slow: a role can be taken by someone whom the index lacks', async (t) => {
   t.deepEqual(casts[0].actors.slice(0, 3), [null, null, FATHER]);
   t.deepEqual(casts[0].names.slice(0, 3), ['Ann Local', 'Gone', `Actor ${FATHER.slice(2)}`]);
   t.is((await cast([{}], { exclude: ['nm404'], partial: true })).casts.length, 10);
+  t.like(await cast([{ actor: 'nm404' }], { partial: true }), {
+    notes: ['The index lacks nm404, so role 1 is not pinned.'],
+  });
 });
 
 test('slow: a bad file of corrections or parts stops the build, and names its line', async (t) => {

@@ -3,7 +3,7 @@ import { type ReadOptions, read } from 'troupe/run';
 import { TroupeError } from '../../../framework/base/errors.js';
 import { givenParts } from '../../../jobs/casting/parts.js';
 import type { Finding } from '../../data/check/findings.js';
-import { type Correction, readCorrections } from '../../data/corrections.js';
+import { type Correction, readCorrections, unusedColumnsOf } from '../../data/corrections.js';
 import type { Credits } from '../../data/credits.js';
 
 export interface AdditionOptions {
@@ -13,7 +13,7 @@ export interface AdditionOptions {
 
 export interface Additions {
   readonly corrections: ReadonlyMap<string, Correction>;
-  /** Reports the rows that name no indexed film or actor. */
+  /** Reports unused columns, and the rows that name no indexed film or actor. */
   check(credits: Credits): Finding[];
 }
 
@@ -27,6 +27,8 @@ function strayRows(path: string | undefined, rows: number, strays: readonly stri
 export async function readAdditions(paths: AdditionOptions, { encoding, quotes }: ReadOptions): Promise<Additions> {
   const options = { encoding, quotes };
   const corrections = paths.corrections === undefined ? new Map() : await readCorrections(paths.corrections, options);
+  const unused = paths.corrections === undefined ? [] : await unusedColumnsOf(paths.corrections, options);
+  const ignored = `${paths.corrections}: only gender, birthYear and deathYear are corrected, and not ${unused.join(', ')}`;
   const parts: [film: string, person: string][] = [];
   if (paths.parts !== undefined) {
     await read(paths.parts, givenParts, options).forEach(({ tconst, nconst, character, description }) => {
@@ -40,6 +42,7 @@ export async function readAdditions(paths: AdditionOptions, { encoding, quotes }
       const people = [...corrections.keys()].filter((id) => personIds.find(id) === -1);
       const pairs = parts.filter(([film, person]) => filmIds.find(film) === -1 || personIds.find(person) === -1);
       return [
+        ...(unused.length > 0 ? [{ level: 'warning' as const, message: ignored }] : []),
         ...strayRows(paths.corrections, corrections.size, people, 'actor'),
         ...strayRows(
           paths.parts,

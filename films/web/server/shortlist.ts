@@ -31,7 +31,7 @@ export function shortlistOf(
       'last credit': candidate.lastFilm ? filmText(candidate.lastFilm) : '',
     })),
   );
-  if (rows.length === 0) throw new NoCast(notes.join(' '));
+  if (rows.length === 0) throw new NoCast(notes.join(' ') || 'every role is taken, so there is no one to list');
   const columns = Object.keys(rows[0]) as (keyof (typeof rows)[number])[];
   return spreadsheetOf(columns, rows);
 }
