@@ -1,7 +1,7 @@
 // A casting project: a story, its roles, and the user's own shortlist for each. See docs/formats.md.
 import * as z from 'zod';
 import { FAVOURS, roleSchema, SCORINGS, TIERS } from '../casting/query.js';
-import { MAX_NOTE_LENGTH, STATUSES } from './statuses.js';
+import { STATUSES } from './statuses.js';
 
 const MAX_ROLES = 100;
 const MAX_ENTRIES = 200;
@@ -22,7 +22,7 @@ const entry = z.strictObject({
   name: text,
   detail: z.string().max(1000).describe('What was known of them when they were added.'),
   status: z.enum(STATUSES),
-  note: z.string().max(MAX_NOTE_LENGTH),
+  note: z.string(),
 });
 
 const story = z.strictObject({

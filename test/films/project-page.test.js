@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import test from 'ava';
 import { faultsOf, HAS_BROWSER, launchBrowser, MARKUP, openPage, PHONE } from '../support/browser.js';
+import { ROOT } from '../support/files.js';
 import { indexOf, startServer } from '../support/server.js';
 import { beforeSlowTests } from '../support/slow.js';
 import { until } from '../support/troupe.js';
@@ -25,6 +27,7 @@ async function newProject(server, options) {
   const search = 'genre=Drama&role=female&name=1%3DMARA&role=male&name=2%3DTOM&plot=A+baker.';
   const page = await openPage(browser, `${server.url}#cast?${search}`, options);
   await page.getByLabel('Keep your own list').fill(MARKUP);
+  await page.getByRole('textbox', { name: 'Plot' }).fill('A baker, corrected.');
   await press(page, 'Save as a project');
   await press(page, "List each role's top three");
   await page.getByRole('link', { name: 'Open the list' }).click();
@@ -37,6 +40,7 @@ inBrowser('slow: a list is edited, shapes the casts, survives a restart and prin
   t.teardown(() => server.stop());
   const page = await newProject(server, PHONE);
   const [mara, tom] = [listOf(page, 'MARA'), listOf(page, 'TOM')];
+  await page.getByRole('region', { name: 'The project' }).getByText('A baker, corrected.').waitFor();
   const [first, second, third] = await namesIn(mara);
   await press(mara, `Move ${third} up`);
   await mara.getByLabel('Status').first().selectOption('passed');
@@ -54,7 +58,6 @@ inBrowser('slow: a list is edited, shapes the casts, survives a restart and prin
   t.false((await page.locator('.results').textContent()).includes(first));
   await page.getByRole('textbox', { name: 'Plot' }).fill('A thief in Valdoria.');
   await press(page, 'Remove role 1');
-  await press(page, 'Find a cast');
   await press(page, 'Save this story and its roles');
   await saved(page);
   t.deepEqual(await faultsOf(page), []);
@@ -63,7 +66,7 @@ inBrowser('slow: a list is edited, shapes the casts, survives a restart and prin
   server = await startServer(index);
   await page.goto(`${server.url}#projects`);
   await page.getByRole('link', { name: MARKUP }).click();
-  await page.getByText('A thief in Valdoria.').waitFor();
+  await page.getByRole('region', { name: 'The project' }).getByText('A thief in Valdoria.').waitFor();
   t.deepEqual(await namesIn(mara), [first, third, second]);
   const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Export (CSV)')]);
   t.true(readFileSync(await download.path(), 'utf8').includes(`${first},passed,"${MARKUP}"`));
@@ -83,22 +86,30 @@ inBrowser("slow: two tabs keep each other's changes, and a lost reply doubles no
   const other = await openPage(browser, page.url());
   const noteIn = (tab) => listOf(tab, 'MARA').getByLabel('Note').first();
   await noteIn(other).waitFor();
+  // It stays stale until it has to save.
+  let isCutOff = true;
+  await other.route('**/api/project?*', (route) => (isCutOff ? route.abort() : route.fallback()));
   await noteIn(page).fill('From one tab.');
   await listOf(page, 'TOM').getByLabel('Status').first().selectOption('approached');
+  const [, removed] = await namesIn(listOf(page, 'TOM'));
+  await press(listOf(page, 'TOM'), `Remove ${removed}`);
   await saved(page);
-  await noteIn(other).fill('From the other.');
+  await noteIn(other).pressSequentially('From the other.');
+  await listOf(other, 'TOM').getByLabel('Status').nth(1).selectOption('cast');
+  isCutOff = false;
   await saved(other);
+  t.is((await namesIn(listOf(other, 'TOM'))).at(-1), removed);
   t.is(await noteIn(other).inputValue(), 'From one tab.\nFrom the other.');
   t.is(await listOf(other, 'TOM').getByLabel('Status').first().inputValue(), 'approached');
 
   await other.route('**/api/project', (route) => route.fetch().then(() => route.abort()), { times: 1 });
   const last = listOf(other, 'TOM').getByLabel('Note').last();
-  await last.fill('Once.');
-  await other.getByText('Your last changes are not saved.').waitFor();
-  await press(other, 'Try again');
+  await Promise.all([other.waitForEvent('requestfailed'), last.fill('Once.')]);
   await saved(other);
   t.is(await last.inputValue(), 'Once.');
 
+  // The first tab must not learn of the deletion before it types.
+  await page.route('**/api/project?*', (route) => route.abort());
   await other.getByText('Rename or delete').click();
   await other.getByText('Delete…').click();
   await press(other, 'Delete it for good');
@@ -108,6 +119,9 @@ inBrowser("slow: two tabs keep each other's changes, and a lost reply doubles no
     .getByRole('alert')
     .getByText(/are not saved\. There is no project/)
     .waitFor();
+  await page.getByRole('link', { name: 'Cast a film' }).click();
+  await press(page, 'Leave the project');
+  await page.getByRole('button', { name: 'Save as a project' }).waitFor();
 });
 
 inBrowser('slow: the made-up screenplay is cast with a password, and a pin by keyboard keeps the focus', async (t) => {
@@ -121,4 +135,15 @@ inBrowser('slow: the made-up screenplay is cast with a password, and a pin by ke
   await candidates.getByRole('button', { name: /^Pin / }).last().press('Enter');
   await until(() => page.evaluate(() => document.activeElement.textContent === 'Unpin'));
   t.is(await page.getByLabel('Keep your own list').inputValue(), 'Night Ferry');
+
+  // Another draft of the script stays in the project, whatever that is called.
+  await page.getByLabel('Keep your own list').fill('Our film');
+  await press(page, 'Save as a project');
+  await press(page, "List each role's top three");
+  const keysOf = () =>
+    [...new URLSearchParams(page.url().split('?')[1])].filter(([name]) => ['key', 'project'].includes(name));
+  const before = keysOf();
+  await page.getByLabel('Start from a screenplay').setInputFiles(join(ROOT, 'examples/night-ferry.fountain'));
+  await until(() => !page.url().includes('pin='));
+  t.deepEqual(keysOf(), before);
 });

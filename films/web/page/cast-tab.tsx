@@ -137,12 +137,15 @@ export function CastTab({ about, params }: { about: About; params: URLSearchPara
   // New results may remove the button that was clicked. Move the focus to its section's first, or else to the heading.
   const refinedFrom = useRef<HTMLElement | null | undefined>(null);
   useLayoutEffect(() => {
-    if (!refinedFrom.current || document.activeElement !== document.body) return;
-    const section = refinedFrom.current.isConnected ? refinedFrom.current : heading.current;
+    const from = refinedFrom.current;
+    if (!loading) refinedFrom.current = null;
+    if (!from || document.activeElement !== document.body) return;
+    const section = from.isConnected ? from : heading.current;
     (section?.querySelector<HTMLElement>('.actions button') ?? section)?.focus({ preventScroll: true });
   });
+  const isValid = (): boolean => workspace.current?.querySelector('form')?.reportValidity() === true;
   const refine: Refinement['refine'] = (change) => {
-    if (!workspace.current?.querySelector('form')?.reportValidity()) return;
+    if (!isValid()) return;
     const next = applyToDraft(draft, search, change);
     refinedFrom.current = document.activeElement?.closest('section') ?? heading.current;
     resultsWanted.current = next.roles.some(({ actor }, role) => actor && actor !== search.roles[role]?.actor);
@@ -163,8 +166,17 @@ export function CastTab({ about, params }: { about: About; params: URLSearchPara
           {loading ? 'Casting…' : last && `Found ${counted(last.answer.casts.length, 'cast')}.`}
         </p>
         {search.roles.length === 0 && <Welcome about={about} onSearch={onSearch} />}
-        {open && <ProjectBar open={open} search={search} result={loading ? undefined : last?.answer} />}
-        {!open && last && about.projects && <NewProject search={search} />}
+        {open && (
+          <ProjectBar
+            open={open}
+            search={search}
+            draft={draft}
+            isValid={isValid}
+            onSearch={go}
+            result={loading ? undefined : last?.answer}
+          />
+        )}
+        {!open && last && about.projects && <NewProject draft={draft} isValid={isValid} />}
         <Choices search={search} refine={refine} />
         {error && <Problem error={error} retry={retry} />}
         {loading && !last && <Placeholder />}

@@ -15,10 +15,10 @@ const SCORINGS = { learned: 'Learned from past casts', classic: 'Ratings and plo
 
 /** The last two are shown only for a link that has them. */
 const FILTERS = [
-  { field: 'basedIn', type: 'region', label: 'Only actors based in' },
-  { field: 'actsIn', type: 'language', label: 'Only actors who act in' },
-  { field: 'region', type: 'region', label: 'Has a film from' },
-  { field: 'language', type: 'language', label: 'Has a film in' },
+  { field: 'basedIn', type: 'region', codes: 'madeIn', label: 'Only actors based in' },
+  { field: 'actsIn', type: 'language', codes: 'spoken', label: 'Only actors who act in' },
+  { field: 'region', type: 'region', codes: 'regions', label: 'Has a film from' },
+  { field: 'language', type: 'language', codes: 'languages', label: 'Has a film in' },
 ] as const;
 
 export interface FieldsProps {
@@ -55,13 +55,13 @@ export function MoreFields({ about, draft, onChange }: FieldsProps): VNode {
           onChange={set('year')}
         />
         {FILTERS.filter(
-          ({ field, type }) => about[`${type}s`].length > 0 && (field !== type || draft[field] !== ''),
-        ).map(({ field, type, label }) => (
+          ({ field, type, codes }) => about[codes].length > 0 && (field !== type || draft[field] !== ''),
+        ).map(({ field, type, codes, label }) => (
           <Choice
             key={field}
             label={label}
             value={draft[field]}
-            options={localeOptions(type, about[`${type}s`], 'Any')}
+            options={localeOptions(type, about[codes], 'Any')}
             onChange={set(field)}
           />
         ))}

@@ -4,11 +4,13 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import sampleScript from '../../../examples/night-ferry.fountain';
 import { messageOf } from '../../../framework/base/errors.js';
 import { counted } from '../../../framework/base/web/page/parts.js';
+import type { Project } from '../../projects/project.js';
 import { requireSmallEnough } from '../../screenplay/size-limit.js';
 import type { RouteOutput } from '../server/routes.js';
 import { ask } from './api.js';
 import { Choice } from './components.js';
 import { type FieldsProps, usesLearnedScoring } from './more-fields.js';
+import { useProject } from './projects/open-project.js';
 import { draftOf, type RoleDraft, roleLabel, type Search } from './search.js';
 
 type Story = RouteOutput<'script'> & { readonly genres: readonly string[] };
@@ -22,32 +24,43 @@ function base64Of(file: File): Promise<string> {
   });
 }
 
-/** A role keeps the key of its namesake in the form, so that a new draft of a script keeps its project's lists. */
-function draftFor(role: Story['roles'][number], { about, draft }: FieldsProps): RoleDraft {
+interface Fields extends FieldsProps {
+  readonly project: Project | undefined;
+}
+
+/** A role takes the key of its namesake in the project, so that a new draft of a script keeps the lists. */
+function draftFor(role: Story['roles'][number], { about, draft, project }: Fields): RoleDraft {
   return {
     ...draftOf(role),
-    key: draft.roles.find(({ name }) => name === role.name)?.key ?? '',
+    key: project?.roles.find(({ name }) => name === role.name)?.key ?? '',
     ...(!usesLearnedScoring(about, draft) && { description: '', billing: '' }),
   };
 }
 
+/** Whether a script is a draft of the project's film: it has its title, or most of its main roles. */
+function isDraftOf({ title, roles }: Story, project: Project): boolean {
+  const shared = roles.filter(({ name }) => project.roles.some((role) => role.name === name));
+  return title?.toLowerCase() === project.title.toLowerCase() || 2 * shared.length > roles.length;
+}
+
 /** The director, the filters and the like stay as the user set them. */
-function searchFor({ title, plot, genres, roles }: Story, fields: FieldsProps): Search {
+function searchFor(story: Story, fields: Fields): Search {
+  const { title, plot, genres, roles } = story;
   const { draft } = fields;
-  const isSameFilm = title?.toLowerCase() === draft.title.toLowerCase();
+  const project = fields.project && isDraftOf(story, fields.project) ? fields.project : undefined;
   return {
     ...draft,
     like: '',
     title: title?.slice(0, 200) ?? '',
-    project: isSameFilm ? draft.project : '',
+    project: project?.id ?? '',
     plot,
     genres: genres.length > 0 ? genres : draft.genres,
-    roles: roles.map((role) => draftFor(role, fields)),
+    roles: roles.map((role) => draftFor(role, { ...fields, project })),
   };
 }
 
 /** Offers the parts of the script that are not in the form. */
-function OtherParts({ story, ...fields }: FieldsProps & { story: Story }): VNode | null {
+function OtherParts({ story, ...fields }: Fields & { story: Story }): VNode | null {
   const { about, draft, onChange } = fields;
   const parts = [...story.roles, ...story.otherRoles].filter(
     ({ name }) => !draft.roles.some((own) => own.name === name),
@@ -73,7 +86,8 @@ function whatWasGuessed({ hasLogline, genres, roles, speakingParts }: Story): st
     .join(' ');
 }
 
-export function ScriptDrop({ onSearch, ...fields }: FieldsProps & { onSearch(search: Search): void }): VNode {
+export function ScriptDrop({ onSearch, ...form }: FieldsProps & { onSearch(search: Search): void }): VNode {
+  const fields = { ...form, project: useProject(form.draft.project)?.project };
   const [message, setMessage] = useState({ text: '', isProblem: false });
   const [lastStory, setLastStory] = useState<Story>();
   // The form may change, or another file come, while one is read.

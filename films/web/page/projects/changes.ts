@@ -1,7 +1,16 @@
-// Changes to a project. Each is a function, so that it can be made again on a copy that another tab has changed.
+// Changes to a project. Each is a function, so that it can be made again on a copy that another tab has changed. Making
+// one twice does no more than making it once, as a save whose reply is lost may have succeeded.
 import type { Entry, Project, ProjectRole } from '../../../projects/project.js';
 
-export type Change = (project: Project) => Project;
+export interface Change {
+  (project: Project): Project;
+  /** For a change of a note: its entry as it was before, and the new note. */
+  readonly noted?: { readonly seen: Entry; readonly note: string };
+  /** One change that does this one and an `earlier`, if there is such. */
+  after?(earlier: Change): Change | undefined;
+}
+
+type Role = Omit<ProjectRole, 'shortlist'>;
 
 export function newKey(): string {
   // `randomUUID` is missing over plain HTTP.
@@ -15,21 +24,31 @@ function onShortlist(role: string, change: (entries: Entry[]) => Entry[]): Chang
   });
 }
 
-function onEntry(role: string, key: string, change: (entry: Entry) => Entry): Change {
-  return onShortlist(role, (entries) => entries.map((entry) => (entry.key === key ? change(entry) : entry)));
-}
-
-/** Adds someone to the end of a role's list, unless they are on it. Adds the role if the project lacks it. */
-export function listed(role: Omit<ProjectRole, 'shortlist'>, who: Pick<Entry, 'person' | 'name' | 'detail'>): Change {
-  const entry: Entry = { key: newKey(), ...who, status: 'idea', note: '' };
-  const isThere = ({ key, person }: Entry): boolean => key === entry.key || (person !== null && person === who.person);
-  const add = onShortlist(role.key, (entries) => (entries.some(isThere) ? entries : [...entries, entry]));
+/** Adds an entry to the end of a role's list, unless they are on it. Adds the role if the project lacks it. */
+function withEntry(role: Role, entry: Entry): Change {
+  const add = onShortlist(role.key, (entries) => (entries.some(isSameAs(entry)) ? entries : [...entries, entry]));
   return (project) =>
     add(
       project.roles.some(({ key }) => key === role.key)
         ? project
         : { ...project, roles: [...project.roles, { ...role, shortlist: [] }] },
     );
+}
+
+function isSameAs({ key, person }: Entry): (other: Entry) => boolean {
+  return (other) => other.key === key || (person !== null && other.person === person);
+}
+
+/** An entry that another tab has removed comes back, so that the change is not lost. */
+function onEntry(role: Role, seen: Entry, change: (entry: Entry) => Entry): Change {
+  const edit = onShortlist(role.key, (entries) =>
+    entries.map((entry) => (isSameAs(seen)(entry) ? change(entry) : entry)),
+  );
+  return (project) => edit(withEntry(role, seen)(project));
+}
+
+export function listed(role: Role, who: Pick<Entry, 'person' | 'name' | 'detail'>): Change {
+  return withEntry(role, { key: newKey(), ...who, status: 'idea', note: '' });
 }
 
 export function unlisted(role: string, key: string): Change {
@@ -45,24 +64,31 @@ export function placedBefore(role: string, key: string, next: string): Change {
   });
 }
 
-export function withStatus(role: string, key: string, status: Entry['status']): Change {
-  return onEntry(role, key, (entry) => ({ ...entry, status }));
+export function withStatus(role: Role, seen: Entry, status: Entry['status']): Change {
+  return onEntry(role, seen, (entry) => ({ ...entry, status }));
 }
 
-/** `seen` is the note that the user changed. What another tab has written there since is kept. */
-export function withNote(role: string, key: string, seen: string, note: string): Change {
-  return onEntry(role, key, (entry) => {
-    const at = entry.note === seen ? 0 : seen === '' ? -1 : entry.note.lastIndexOf(seen);
-    const merged =
-      at === -1
-        ? [entry.note, note].filter(Boolean).join('\n')
-        : entry.note.slice(0, at) + note + entry.note.slice(at + seen.length);
-    return { ...entry, note: merged };
-  });
+/** `mine` replaces `seen`. What another tab has written since stays above it. */
+function mergedNote(stored: string, seen: string, mine: string): string {
+  if (stored === seen) return mine;
+  if (stored === mine || stored.endsWith(`\n${mine}`)) return stored;
+  const theirs = seen !== '' && stored.endsWith(`\n${seen}`) ? stored.slice(0, -seen.length - 1) : stored;
+  return [theirs, mine].filter(Boolean).join('\n');
+}
+
+export function withNote(role: Role, seen: Entry, note: string): Change {
+  return Object.assign(
+    onEntry(role, seen, (entry) => ({ ...entry, note: mergedNote(entry.note, seen.note, note) })),
+    {
+      noted: { seen, note },
+      after: ({ noted }: Change) =>
+        noted?.seen.key === seen.key && noted.note === seen.note ? withNote(role, noted.seen, note) : undefined,
+    },
+  );
 }
 
 /** Takes the story and the roles of a search. No list changes: a role that the search lacks stays if it has one. */
-export function retold(story: Project['story'], roles: readonly Omit<ProjectRole, 'shortlist'>[]): Change {
+export function retold(story: Project['story'], roles: readonly Role[]): Change {
   return (project) => ({
     ...project,
     story,

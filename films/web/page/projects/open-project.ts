@@ -6,6 +6,8 @@ import type { Change } from './changes.js';
 
 /** Keys that are typed within this time are saved together. */
 const PAUSE_MS = 300;
+/** How often other tabs' changes are taken up, and a failed save is tried again. */
+const SYNC_MS = 5000;
 const CONFLICT = 409;
 
 export class OpenProject {
@@ -13,8 +15,8 @@ export class OpenProject {
   readonly listeners = new Set<() => void>();
   private saved: Project | undefined;
   private readonly unsaved: Change[] = [];
-  /** A save whose reply was lost may have been made all the same. */
-  private inDoubt: { content: string; changes: number } | undefined;
+  /** How many of those have been sent at least once. */
+  private sent = 0;
   private work: Promise<void> = Promise.resolve();
   private timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -30,7 +32,9 @@ export class OpenProject {
   }
 
   change(change: Change): void {
-    this.unsaved.push(change);
+    const last = this.unsaved.length - 1;
+    const both = last >= this.sent ? change.after?.(this.unsaved[last]) : undefined;
+    this.unsaved[both ? last : last + 1] = both ?? change;
     clearTimeout(this.timer);
     this.timer = setTimeout(() => this.sync(), PAUSE_MS);
     this.notify();
@@ -40,7 +44,7 @@ export class OpenProject {
   sync(): Promise<void> {
     this.work = this.work.then(async () => {
       try {
-        if (this.isSaved || this.inDoubt) await this.read();
+        if (this.isSaved) await this.read();
         while (!this.isSaved) await this.save();
         this.error = undefined;
       } catch (error) {
@@ -54,39 +58,29 @@ export class OpenProject {
   /** For changes that the server will never take. */
   discard(): void {
     this.unsaved.length = 0;
+    this.sent = 0;
     void this.sync();
   }
 
   private async read(): Promise<void> {
     this.saved = await ask('project', { id: this.id });
-    if (this.inDoubt?.content === contentOf(this.saved)) this.unsaved.splice(0, this.inDoubt.changes);
-    this.inDoubt = undefined;
   }
 
   private async save(): Promise<void> {
-    const [project, changes] = [this.project as Project, this.unsaved.length];
+    this.sent = this.unsaved.length;
     try {
-      this.saved = await ask('changeProject', project);
-      this.unsaved.splice(0, changes);
+      this.saved = await ask('changeProject', this.project as Project);
+      this.unsaved.splice(0, this.sent);
+      this.sent = 0;
     } catch (error) {
-      if (error instanceof RefusedRequest && error.status === CONFLICT) return this.read();
-      this.inDoubt = { content: contentOf(project), changes };
-      throw error;
+      if (!(error instanceof RefusedRequest && error.status === CONFLICT)) throw error;
+      await this.read();
     }
   }
 
   private notify(): void {
     for (const listener of this.listeners) listener();
   }
-}
-
-/** Equal for equal contents, whatever the order of their fields. */
-export function contentOf({ title, story, roles }: Project): string {
-  return JSON.stringify({ title, story, roles }, (_, value) =>
-    value?.constructor === Object
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value,
-  );
 }
 
 /** The page's tabs share these, and they go on saving after the user has moved on. */
@@ -96,6 +90,15 @@ addEventListener('beforeunload', (event) => {
   if ([...opened.values()].some(({ isSaved }) => !isSaved)) event.preventDefault();
 });
 
+function syncAll(): void {
+  for (const open of opened.values())
+    if (open.error?.transient !== false && (!open.isSaved || (open.listeners.size > 0 && !document.hidden)))
+      void open.sync();
+}
+
+addEventListener('focus', syncAll);
+setInterval(syncAll, SYNC_MS);
+
 /** An empty id opens nothing. */
 export function useProject(id: string): OpenProject | undefined {
   const [, redraw] = useReducer<number, void>((count) => count + 1, 0);
@@ -103,14 +106,10 @@ export function useProject(id: string): OpenProject | undefined {
   const open = opened.get(id);
   useEffect(() => {
     if (open === undefined) return undefined;
-    const [listener, sync] = [(): void => redraw(), (): void => void open.sync()];
+    const listener = (): void => redraw();
     open.listeners.add(listener);
-    addEventListener('focus', sync);
-    sync();
-    return () => {
-      open.listeners.delete(listener);
-      removeEventListener('focus', sync);
-    };
+    void open.sync();
+    return () => void open.listeners.delete(listener);
   }, [open]);
   return open;
 }

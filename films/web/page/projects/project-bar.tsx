@@ -4,19 +4,37 @@ import { useState } from 'preact/hooks';
 import { messageOf } from '../../../../framework/base/errors.js';
 import { counted } from '../../../../framework/base/web/page/parts.js';
 import type { QueryResult } from '../../../casting/query.js';
+import type { Project } from '../../../projects/project.js';
 import { ask } from '../api.js';
 import { paramsOf, type Search, storyOf } from '../search.js';
 import { listed, retold } from './changes.js';
-import { contentOf, type OpenProject } from './open-project.js';
+import type { OpenProject } from './open-project.js';
 import { SaveState } from './save-state.js';
-import { entryFor, projectRoleOf, withKeys } from './searches.js';
+import { entryFor, outsideProject, projectRoleOf, withKeys } from './searches.js';
 
 const ADDED_AT_ONCE = 3;
 
-export function NewProject({ search }: { search: Search }): VNode {
+/** Equal for equal contents, whatever the order of their fields. */
+function contentOf({ title, story, roles }: Project): string {
+  return JSON.stringify({ title, story, roles }, (_, value) =>
+    value?.constructor === Object
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+}
+
+interface FormProps {
+  /** What the form holds, which may differ from the search on screen. It is what gets saved. */
+  readonly draft: Search;
+  /** Shows the form's first fault, if it has one. */
+  isValid(): boolean;
+}
+
+export function NewProject({ draft: search, isValid }: FormProps): VNode {
   const [state, setState] = useState({ isSaving: false, problem: '' });
   const save = async (event: SubmitEvent): Promise<void> => {
     event.preventDefault();
+    if (!isValid()) return;
     const title = `${new FormData(event.target as HTMLFormElement).get('title')}`.trim() || 'Untitled';
     const keyed = withKeys(search);
     const roles = keyed.roles.map((role) => ({ ...projectRoleOf(role), shortlist: [] }));
@@ -48,18 +66,40 @@ export function NewProject({ search }: { search: Search }): VNode {
   );
 }
 
-interface Props {
+interface Props extends FormProps {
   readonly open: OpenProject;
   readonly search: Search;
   /** Undefined while it loads. */
   readonly result: QueryResult | undefined;
+  onSearch(search: Search): void;
 }
 
-export function ProjectBar({ open, search, result }: Props): VNode {
+export function ProjectBar({ open, search, result, draft, isValid, onSearch }: Props): VNode {
   const { project } = open;
-  if (project === undefined) return <SaveState open={open} />;
+  const leave = (
+    <button
+      type="button"
+      title="Keep this search, for another project or none"
+      onClick={() => onSearch(outsideProject(draft))}
+    >
+      Leave the project
+    </button>
+  );
+  if (project === undefined)
+    return (
+      <div class="row spread">
+        <SaveState open={open} />
+        {leave}
+      </div>
+    );
   const roles = search.roles.map(projectRoleOf);
-  const retell = retold(storyOf(search), roles);
+  const keyed = withKeys(draft);
+  const retell = retold(storyOf(keyed), keyed.roles.map(projectRoleOf));
+  const saveStory = (): void => {
+    if (!isValid()) return;
+    open.change(retell);
+    onSearch(keyed);
+  };
   const addBest = (): void => {
     for (const [place, { candidates }] of result?.roles.entries() ?? [])
       for (const candidate of candidates.slice(0, ADDED_AT_ONCE))
@@ -74,7 +114,7 @@ export function ProjectBar({ open, search, result }: Props): VNode {
       <SaveState open={open} />
       <div class="row">
         {contentOf(retell(project)) !== contentOf(project) && (
-          <button type="button" onClick={() => open.change(retell)}>
+          <button type="button" onClick={saveStory}>
             Save this story and its roles
           </button>
         )}
@@ -84,6 +124,7 @@ export function ProjectBar({ open, search, result }: Props): VNode {
         <a class="button" href={`#projects?id=${project.id}`}>
           Open the list
         </a>
+        {leave}
       </div>
     </section>
   );

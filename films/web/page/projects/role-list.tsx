@@ -1,12 +1,14 @@
 // One role's shortlist, to edit.
 import type { VNode } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Entry, ProjectRole } from '../../../projects/project.js';
-import { MAX_NOTE_LENGTH, STATUSES } from '../../../projects/statuses.js';
+import { STATUSES } from '../../../projects/statuses.js';
 import { Choice, ImdbLink } from '../components.js';
 import { Picker } from '../picker.js';
 import { roleLabel } from '../search.js';
 import { type Change, listed, placedBefore, unlisted, withNote, withoutRole, withStatus } from './changes.js';
+
+const MAX_NOTE_LENGTH = 10_000;
 
 export function statusText(status: Entry['status']): string {
   return status[0].toUpperCase() + status.slice(1);
@@ -18,8 +20,10 @@ interface Props {
   change(change: Change): void;
 }
 
-function EntryItem({ role: { key: role, shortlist }, place, change }: Props): VNode {
-  const { key, person, name, detail, status, note } = shortlist[place];
+function EntryItem({ role: { shortlist, ...role }, place, change }: Props): VNode {
+  const entry = shortlist[place];
+  const { key, person, name, detail, status, note } = entry;
+  const [isWarned, setWarned] = useState(false);
   const [above, below] = [shortlist[place - 1], shortlist[place + 1]];
   // A button that is disabled would lose the focus at the end of the list.
   const button = (text: string, label: string, own: Change | undefined): VNode => (
@@ -37,7 +41,7 @@ function EntryItem({ role: { key: role, shortlist }, place, change }: Props): VN
         label="Status"
         value={status}
         options={STATUSES.map((own) => [own, statusText(own)])}
-        onChange={(chosen) => change(withStatus(role, key, chosen as Entry['status']))}
+        onChange={(chosen) => change(withStatus(role, entry, chosen as Entry['status']))}
       />
       <label>
         Note
@@ -45,13 +49,21 @@ function EntryItem({ role: { key: role, shortlist }, place, change }: Props): VN
           rows={1}
           maxLength={MAX_NOTE_LENGTH}
           value={note}
-          onInput={({ currentTarget }) => change(withNote(role, key, note, currentTarget.value))}
+          onInput={({ currentTarget }) => change(withNote(role, entry, currentTarget.value))}
         />
       </label>
       <div class="row">
-        {button('↑', `Move ${name} up`, above && placedBefore(role, key, above.key))}
-        {button('↓', `Move ${name} down`, below && placedBefore(role, below.key, key))}
-        {button('Remove', `Remove ${name}`, unlisted(role, key))}
+        {button('↑', `Move ${name} up`, above && placedBefore(role.key, key, above.key))}
+        {button('↓', `Move ${name} down`, below && placedBefore(role.key, below.key, key))}
+        <button
+          type="button"
+          class="small"
+          aria-label={isWarned ? `Remove ${name}, and the note too?` : `Remove ${name}`}
+          onClick={() => (note === '' || isWarned ? change(unlisted(role.key, key)) : setWarned(true))}
+          onBlur={() => setWarned(false)}
+        >
+          {isWarned ? 'The note too?' : 'Remove'}
+        </button>
       </div>
     </li>
   );

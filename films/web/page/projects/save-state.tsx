@@ -10,7 +10,7 @@ export function SaveState({ open }: { open: OpenProject }): VNode {
       </span>
     );
   return (
-    <div class="card problem row spread" role="alert">
+    <div class={`card problem row spread${isSaved ? '' : ' unsaved'}`} role="alert">
       <p>
         {!isSaved && 'Your last changes are not saved. '}
         {error.message}

@@ -24,6 +24,10 @@ export function withKeys(search: Search): Search {
   return { ...search, roles: search.roles.map((role) => ({ ...role, key: role.key || newKey() })) };
 }
 
+export function outsideProject(search: Search): Search {
+  return { ...search, project: '', title: '', roles: search.roles.map((role) => ({ ...role, key: '' })) };
+}
+
 export function projectRoleOf(role: RoleDraft): Omit<ProjectRole, 'shortlist'> {
   return { ...roleOf(role), key: role.key };
 }
@@ -50,12 +54,18 @@ export function queryWithin(project: Project | undefined, search: Search, about:
     const [entry, person] = [cast[place], people[place]];
     // A query pins no one twice, so of an actor's two roles, the second has only the name.
     if (entry) return { ...role, actor: people.indexOf(person) === place ? person : undefined, takenBy: entry.name };
-    return people.includes(role.actor) ? { ...role, actor: undefined } : role;
+    const hasPassed = lists[place].some((own) => own.person === role.actor && own.status === 'passed');
+    return hasPassed || people.includes(role.actor) ? { ...role, actor: undefined } : role;
   });
-  const entries = lists.flat();
-  const passed = entries.flatMap(({ person }) =>
-    person && entries.every((other) => other.person !== person || other.status === 'passed') ? person : [],
+  // The roles that the search lacks count too.
+  const entries = project.roles.flatMap(({ shortlist }) => shortlist);
+  const isOpen = (id: string): boolean =>
+    entries.some(({ person, status }) => person === id && (status === 'idea' || status === 'approached'));
+  const settled = entries.flatMap(({ person, status }) =>
+    person && (status === 'cast' || !isOpen(person)) ? person : [],
   );
-  const exclude = [...new Set([...search.exclude, ...passed])].filter((id) => !roles.some(({ actor }) => actor === id));
+  const exclude = [...new Set([...search.exclude, ...settled])].filter(
+    (id) => !roles.some(({ actor }) => actor === id),
+  );
   return { ...query, roles, exclude: exclude.slice(0, about.limits.exclude) };
 }
