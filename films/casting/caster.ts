@@ -8,13 +8,11 @@ import {
 } from '../index/encoders/plot-matcher.js';
 import { winsOverClassic } from '../index/learned-model.js';
 import { itemsOf } from '../index/lists.js';
-import type { Cosines } from '../index/plot-vectors.js';
 import { fillableRoles } from './casts/fillable-roles.js';
 import { variedCasts } from './casts/varied-casts.js';
-import { descriptionNotes } from './description-notes.js';
-import { genreRecords } from './genre-record.js';
+import { splitNegations } from './descriptions/negation.js';
+import { descriptionNotes } from './descriptions/notes.js';
 import { genresOfNearest } from './near-genres.js';
-import { splitNegations } from './negation.js';
 import { outsiderNotes } from './outsiders.js';
 import type { Candidate, Query, QueryResult, Scoring } from './query.js';
 import { rankClassic } from './ranking/classic/rank.js';
@@ -27,7 +25,7 @@ import {
   type ScoredActor,
   type TextMatch,
 } from './ranking/ranking.js';
-import { lastFilmOf, latestCharacters, linksAmong, nearestFilms, sharedFilms } from './reasons.js';
+import { candidateOf, linksAmong } from './reasons.js';
 import { graphOf } from './relations/graph-of.js';
 import { inMemorySearch } from './relations/in-memory.js';
 import type { RelationSearch, Relations } from './relations/relation-search.js';
@@ -101,7 +99,14 @@ export class Caster {
 
     const lists = ranking.roles.map((actors, role) => {
       const describe = (actor: ScoredActor): Candidate =>
-        this.candidateOf(actor, role, resolved, ranking, matches.descriptions[role]?.wanted?.plots ?? matches.cosines);
+        candidateOf(
+          index,
+          actor,
+          role,
+          resolved,
+          ranking,
+          matches.descriptions[role]?.wanted?.plots ?? matches.cosines,
+        );
       const isCast = ({ person }: ScoredActor): boolean =>
         casts.some(({ people }) => people[filled.indexOf(role)] === person);
       const listed = actors.slice(0, top);
@@ -181,37 +186,6 @@ export class Caster {
     this.wholeGraphSearch ??= relations(this.index.graph);
     const search = allVisible ? this.wholeGraphSearch : relations(graphOf(this.index, isVisible));
     return search(peopleOf(roles.slice(0, -1)), peopleOf(roles.slice(1)), steps);
-  }
-
-  private candidateOf(
-    { person, score }: ScoredActor,
-    role: number,
-    { genres, director, roles }: ResolvedQuery,
-    { figuresOf, isVisible, partsOf }: Ranking,
-    cosines: Cosines | undefined,
-  ): Candidate {
-    const { index } = this;
-    const directed =
-      director === undefined ? [] : sharedFilms(index, itemsOf(index.credits, person), director.films, isVisible);
-    const records = index.hasDetails ? genreRecords(index, person, genres, isVisible) : [];
-    const figures = figuresOf(person, records);
-    const [least, most] = roles[role].ages ?? [];
-    const parts = partsOf?.(person, role);
-    return {
-      ...index.person(person),
-      score,
-      ...figures,
-      playingAge: figures.age !== null && (figures.age < (least ?? figures.age) || figures.age > (most ?? figures.age)),
-      lastFilm: lastFilmOf(index, person, isVisible),
-      partsKnown: parts?.known ?? null,
-      reasons: {
-        nearestFilms: cosines ? nearestFilms(index, person, cosines, isVisible) : [],
-        genres: records,
-        withDirector: directed.map((film) => index.film(film)),
-        characters: latestCharacters(index, parts?.words ?? []),
-        parts: parts?.nearest ?? [],
-      },
-    };
   }
 }
 

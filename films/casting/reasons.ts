@@ -3,14 +3,16 @@
 import type { CastingIndex, Film } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
 import type { Cosines } from '../index/plot-vectors.js';
-import type { FilmFilter } from './genre-record.js';
+import { type FilmFilter, genreRecords } from './genre-record.js';
 import type { Candidate, Link, NearFilm } from './query.js';
 import { similarityOf } from './ranking/classic/similarities.js';
+import type { Ranking, ScoredActor } from './ranking/ranking.js';
+import type { ResolvedQuery } from './resolved-query.js';
 
 const FILMS_SHOWN = 3;
 
 /** The person's films whose plots are most similar to the query's, most similar first. */
-export function nearestFilms(index: CastingIndex, person: number, cosines: Cosines, isVisible: FilmFilter): NearFilm[] {
+function nearestFilms(index: CastingIndex, person: number, cosines: Cosines, isVisible: FilmFilter): NearFilm[] {
   const { filmPlots } = index;
   const estimate = (film: number): number => cosines.estimates[filmPlots[film]];
   const films = [...itemsOf(index.credits, person)].filter((film) => filmPlots[film] !== -1 && isVisible(film));
@@ -24,7 +26,7 @@ export function nearestFilms(index: CastingIndex, person: number, cosines: Cosin
     .map(({ film, cosine }) => ({ ...index.film(film), similarity: similarityOf(cosine) }));
 }
 
-export function lastFilmOf(index: CastingIndex, person: number, isVisible: FilmFilter): Film | null {
+function lastFilmOf(index: CastingIndex, person: number, isVisible: FilmFilter): Film | null {
   const { filmYears } = index;
   let last = -1;
   for (const film of itemsOf(index.credits, person))
@@ -32,7 +34,7 @@ export function lastFilmOf(index: CastingIndex, person: number, isVisible: FilmF
   return last === -1 ? null : index.film(last);
 }
 
-export function latestCharacters(
+function latestCharacters(
   index: CastingIndex,
   played: readonly { word: string; film: number }[],
 ): Candidate['reasons']['characters'] {
@@ -66,4 +68,35 @@ export function linksAmong(index: CastingIndex, people: readonly number[], isVis
         : [{ actors: [personIds.at(first), personIds.at(second)], films: films.map((film) => index.film(film)) }];
     }),
   );
+}
+
+export function candidateOf(
+  index: CastingIndex,
+  { person, score }: ScoredActor,
+  role: number,
+  { genres, director, roles }: ResolvedQuery,
+  { figuresOf, isVisible, partsOf }: Ranking,
+  cosines: Cosines | undefined,
+): Candidate {
+  const directed =
+    director === undefined ? [] : sharedFilms(index, itemsOf(index.credits, person), director.films, isVisible);
+  const records = index.hasDetails ? genreRecords(index, person, genres, isVisible) : [];
+  const figures = figuresOf(person, records);
+  const [least, most] = roles[role].ages ?? [];
+  const parts = partsOf?.(person, role);
+  return {
+    ...index.person(person),
+    score,
+    ...figures,
+    playingAge: figures.age !== null && (figures.age < (least ?? figures.age) || figures.age > (most ?? figures.age)),
+    lastFilm: lastFilmOf(index, person, isVisible),
+    partsKnown: parts?.known ?? null,
+    reasons: {
+      nearestFilms: cosines ? nearestFilms(index, person, cosines, isVisible) : [],
+      genres: records,
+      withDirector: directed.map((film) => index.film(film)),
+      characters: latestCharacters(index, parts?.words ?? []),
+      parts: parts?.nearest ?? [],
+    },
+  };
 }

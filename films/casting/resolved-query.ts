@@ -4,14 +4,13 @@ import { TroupeError } from '../../framework/base/errors.js';
 import { folded } from '../../jobs/casting/vocabulary.js';
 import type { CastingIndex } from '../index/casting-index.js';
 import { itemsOf } from '../index/lists.js';
+import { isScriptLine, withoutNames } from './descriptions/script-lines.js';
 import { type Director, findDirector } from './director.js';
 import type { FilmFilter } from './genre-record.js';
 import { LOCALE_FIELDS, type LocaleFilter, localeFilter } from './locale-filter.js';
 import { finderOf } from './names/directories.js';
 import { type Query, type Role, TIERS } from './query.js';
 import { tiersOf } from './tiers.js';
-
-const MIN_SENTENCE_WORDS = 8;
 
 export interface ResolvedRole extends Role {
   readonly pinned?: number;
@@ -109,22 +108,6 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
     without,
     director: director === undefined ? undefined : findDirector(index, director, note),
   };
-}
-
-/** Whether a description names its character: in capitals, or in a whole sentence. */
-function isScriptLine({ name = '', description = '' }: Role): boolean {
-  const names = name.toUpperCase().split(' ');
-  const isSentence = description.split(' ').length >= MIN_SENTENCE_WORDS;
-  return (description.match(/\p{Lu}[\p{L}\p{M}]+/gu) ?? []).some(
-    (word) => !/^the$/i.test(word) && names.includes(isSentence ? word.toUpperCase() : word),
-  );
-}
-
-/** The names of a film's own characters, and a screenplay's words in capitals, would match other films by chance. */
-function withoutNames(description: string | undefined, roles: readonly Role[]): string | undefined {
-  const names = new Set(roles.flatMap(({ name = '' }) => name.toUpperCase().split(' ')));
-  const isName = (word: string): boolean => word === word.toUpperCase() || names.has(word.toUpperCase());
-  return description?.replace(/\p{Lu}[\p{L}\p{M}]+/gu, (word) => (isName(word) ? '' : word)).trim();
 }
 
 /** The query's plot and genres. Each defaults to that of the `like` film. */

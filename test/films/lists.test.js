@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { Caster } from '../../dist/films/casting/caster.js';
-import { splitNegations } from '../../dist/films/casting/negation.js';
+import { splitNegations } from '../../dist/films/casting/descriptions/negation.js';
 import { parseQuery } from '../../dist/films/casting/query.js';
 import { CastingIndex } from '../../dist/films/index/casting-index.js';
 import { imdbLink } from '../../dist/films/shared/imdb-link.js';

@@ -1,9 +1,9 @@
-import type { CastingIndex } from '../index/casting-index.js';
+import type { CastingIndex } from '../../index/casting-index.js';
+import type { QueryResult } from '../query.js';
+import { roleLabel } from '../ranking/ranking.js';
+import type { ResolvedRole } from '../resolved-query.js';
+import { hasNoKnownPart } from '../wording.js';
 import { splitNegations } from './negation.js';
-import type { QueryResult } from './query.js';
-import { roleLabel } from './ranking/ranking.js';
-import type { ResolvedRole } from './resolved-query.js';
-import { hasNoKnownPart } from './wording.js';
 
 /** Says where the roles' descriptions could not be used in full. */
 export function descriptionNotes(
