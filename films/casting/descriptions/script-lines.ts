@@ -4,10 +4,10 @@ import type { Role } from '../query.js';
 
 const MIN_SENTENCE_WORDS = 8;
 
-/** Whether a description names its character: in capitals, or in a whole sentence. */
+/** Whether a description names its character: in capitals, in a whole sentence, or with an age in brackets. */
 export function isScriptLine({ name = '', description = '' }: Role): boolean {
   const names = name.toUpperCase().split(' ');
-  const isSentence = description.split(' ').length >= MIN_SENTENCE_WORDS;
+  const isSentence = description.split(' ').length >= MIN_SENTENCE_WORDS || /\(\d/.test(description);
   return (description.match(/\p{Lu}[\p{L}\p{M}]+/gu) ?? []).some(
     (word) => !/^the$/i.test(word) && names.includes(isSentence ? word.toUpperCase() : word),
   );
