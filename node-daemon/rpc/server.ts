@@ -1,4 +1,3 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import {
   type Metadata,
   Server,
@@ -9,6 +8,7 @@ import {
 } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
 import { TroupeError } from '../../framework/base/errors.js';
+import { isSameSecret } from '../../framework/base/same-secret.js';
 import { PROTOCOL_VERSION } from '../../proto/index.js';
 import { type Address, cannotListen, isLoopback, parseAddress } from './address.js';
 import { type Access, CHANNEL_OPTIONS, TOKEN_HEADER, VERSION_HEADER } from './channel.js';
@@ -22,8 +22,7 @@ export interface ServerOptions {
 
 /** Checks the token in an `authorization` header, using a constant-time comparison. */
 export function hasValidToken(header: unknown, { token }: Access): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return timingSafeEqual(digest(String(header)), digest(`Bearer ${token}`));
+  return isSameSecret(String(header), `Bearer ${token}`);
 }
 
 function refusalOf(metadata: Metadata, access: Access): { code: status; details: string } | undefined {

@@ -1,17 +1,13 @@
 // Who may use the server: the password, and the refusal of other sites' pages.
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
+import { isSameSecret } from '../../../framework/base/same-secret.js';
 import type { Reply } from './searcher.js';
 
 const MAX_WRONG_A_MINUTE = 20;
 
-function digestOf(text: string): Buffer {
-  return createHash('sha256').update(text.normalize()).digest();
-}
-
 /** HTTP's Basic scheme, with any user name. The function returns the refusal of a request, if it is refused. */
 export function passwordCheck(password: string): (request: FastifyRequest) => Reply | undefined {
-  const wanted = digestOf(password);
+  const wanted = password.normalize();
   let wrong = { minute: 0, byAddress: new Map<string, number>() };
   return ({ ip, headers: { authorization = '' } }) => {
     const minute = Math.floor(Date.now() / 60_000);
@@ -21,7 +17,7 @@ export function passwordCheck(password: string): (request: FastifyRequest) => Re
     const [, credentials] = /^basic +(\S+)$/i.exec(authorization) ?? [];
     if (credentials === undefined) return { status: 401, body: 'this server needs its password' };
     const given = Buffer.from(credentials, 'base64').toString();
-    if (timingSafeEqual(digestOf(given.slice(given.indexOf(':') + 1)), wanted)) return undefined;
+    if (isSameSecret(given.slice(given.indexOf(':') + 1).normalize(), wanted)) return undefined;
     wrong.byAddress.set(ip, tries + 1);
     return { status: 401, body: 'the password is wrong' };
   };
