@@ -2,8 +2,8 @@
 // that are not in the side input `known`. Otherwise it computes tf-idf vectors.
 import { job, pipeline } from 'troupe';
 import { embedJobs } from './encoders/embed.js';
-import newPlotsJob, { plotDigest } from './encoders/new-plots.js';
-import type { ModelName } from './encoders/text-encoder.js';
+import { embedNew } from './encoders/embed-new.js';
+import { plotDigest } from './encoders/new-plots.js';
 import tfidfJob from './encoders/tfidf.js';
 import { partRecords } from './parts.js';
 
@@ -21,9 +21,6 @@ export default pipeline('encode-sketches', async (flow) => {
   const sketches = await flow.run(sketchesJob, { input: flow.input() });
   const count = sketches.counters.sketches ?? 0;
   if (count === 0) return;
-  if (Object.hasOwn(embedJobs, flow.params.encoder ?? '')) {
-    const fresh = flow.run(newPlotsJob, { input: sketches, side: { known: flow.side('known') } });
-    const side = { model: flow.side('model') };
-    flow.run(embedJobs[flow.params.encoder as ModelName], { input: fresh, side, output: 'sketch-vectors' });
-  } else flow.run(tfidfJob, { input: sketches, params: { plots: count }, output: 'sketch-terms' });
+  if (Object.hasOwn(embedJobs, flow.params.encoder ?? '')) embedNew(flow, sketches, 'sketch-vectors');
+  else flow.run(tfidfJob, { input: sketches, params: { plots: count }, output: 'sketch-terms' });
 });
