@@ -182,9 +182,11 @@ export class Caster {
   ): Promise<Relations> {
     if (roles.length === 1) return () => 0;
     const peopleOf = (some: typeof roles): number[] => [...new Set(some.flat().map(({ person }) => person))];
-    const { relations = (graph: Graph) => inMemorySearch(graph, KEPT_PAIRS) } = this.options;
-    this.wholeGraphSearch ??= relations(this.index.graph);
-    const search = allVisible ? this.wholeGraphSearch : relations(graphOf(this.index, isVisible));
+    const { index } = this;
+    const { relations } = this.options;
+    this.wholeGraphSearch ??= relations?.(index.graph) ?? inMemorySearch(index.graph, KEPT_PAIRS);
+    // The graph of only some films serves one query, so its search keeps nothing.
+    const search = allVisible ? this.wholeGraphSearch : (relations ?? inMemorySearch)(graphOf(index, isVisible));
     return search(peopleOf(roles.slice(0, -1)), peopleOf(roles.slice(1)), steps);
   }
 }

@@ -3,6 +3,7 @@
 import { TroupeError } from '../../framework/base/errors.js';
 import { codeOf } from '../../jobs/casting/locale-codes.js';
 import type { CastingIndex } from '../index/casting-index.js';
+import type { Lists } from '../index/lists.js';
 import type { FilmFilter } from './genre-record.js';
 import { mainlyWorksIn, membershipOf } from './main-work.js';
 
@@ -36,6 +37,20 @@ function numberOf(index: CastingIndex, kind: 'language' | 'region', asked: strin
   return wanted;
 }
 
+function hasItem({ starts, items }: Lists, row: number, item: number): boolean {
+  for (let at = starts[row]; at < starts[row + 1]; at++) if (items[at] === item) return true;
+  return false;
+}
+
+/** For each person, 1 if they are in one of the films. */
+function castOf(index: CastingIndex, isWanted: FilmFilter): Uint8Array {
+  const { starts, items } = index.filmLists('cast');
+  const marks = new Uint8Array(index.meta.counts.people);
+  for (let film = 0; film < starts.length - 1; film++)
+    if (isWanted(film)) for (let at = starts[film]; at < starts[film + 1]; at++) marks[items[at]] = 1;
+  return marks;
+}
+
 export function localeFilter(
   index: CastingIndex,
   field: LocaleField,
@@ -45,24 +60,18 @@ export function localeFilter(
   index.requireDetails();
   const { kind, isMain, words } = FILTERS[field];
   const wanted = numberOf(index, kind, asked);
-  const locales = index.filmLists(`${kind}s`);
-  const cast = index.filmLists('cast');
-  const { filmIndustries, meta } = index;
-  if (isMain && !meta.industries)
-    throw new TroupeError('usage', `this index lacks what ${field} needs; run \`troupe build\` again`);
-  const membership = membershipOf(meta.industries ?? [], kind, codeOf(kind, asked) as string);
-  const lists = (film: number): boolean => {
-    for (let at = locales.starts[film]; at < locales.starts[film + 1]; at++)
-      if (locales.items[at] === wanted) return true;
-    return false;
-  };
-  const marks = new Uint8Array(meta.counts.people);
-  for (let film = 0; film < meta.counts.films; film++) {
-    if (!(isMain ? membership[filmIndustries[film]] : lists(film)) || !isVisible(film)) continue;
-    for (let at = cast.starts[film]; at < cast.starts[film + 1]; at++) marks[cast.items[at]] = 1;
+  const clause = `, ${words} ${asked}`;
+  if (!isMain) {
+    const locales = index.filmLists(`${kind}s`);
+    return { marks: castOf(index, (film) => hasItem(locales, film, wanted) && isVisible(film)), clause };
   }
+  const { filmIndustries, meta } = index;
+  if (!meta.industries)
+    throw new TroupeError('usage', `this index lacks what ${field} needs; run \`troupe build\` again`);
+  const membership = membershipOf(meta.industries, kind, codeOf(kind, asked) as string);
+  const marks = castOf(index, (film) => membership[filmIndustries[film]] === true && isVisible(film));
   const isMainOne = mainlyWorksIn(index, membership, isVisible);
-  for (let person = 0; isMain && person < marks.length; person++)
+  for (let person = 0; person < marks.length; person++)
     if (marks[person] === 1 && !isMainOne(person)) marks[person] = 0;
-  return { marks, clause: `, ${words} ${asked}` };
+  return { marks, clause };
 }

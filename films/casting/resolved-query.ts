@@ -77,10 +77,11 @@ export function resolveQuery(index: CastingIndex, query: Query, note: Note): Res
     });
     const tier = role.tier ?? query.tier;
     const highest = tier ? TIERS.indexOf(tier) : 0;
+    const isLine = isScriptLine(role);
     return {
       ...role,
-      description: isScriptLine(role) ? withoutNames(role.description, query.roles) : role.description,
-      isScriptLine: isScriptLine(role),
+      description: isLine ? withoutNames(role.description, query.roles) : role.description,
+      isScriptLine: isLine,
       ages: role.voice ? undefined : role.ages,
       admits:
         barred.size + own.length + highest === 0

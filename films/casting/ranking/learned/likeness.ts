@@ -1,6 +1,6 @@
 // How like a role's description the work of each actor is: their parts, their characters' names and their films' plots.
 
-import { itemsOf } from '../../../index/lists.js';
+import { itemsOf, type ValuedLists } from '../../../index/lists.js';
 import type { Cosines } from '../../../index/plot-vectors.js';
 import type { NearPart } from '../../query.js';
 import { mean, meanAndStdDev } from '../../statistics.js';
@@ -20,10 +20,18 @@ const PRIOR_PLOTS = 3;
 const MAX_TYPECASTING = 2.5;
 const PARTS_SHOWN = 3;
 
+interface NearSketch {
+  readonly film: number;
+  readonly sketch: number;
+  readonly nearness: number;
+}
+
 export class Likeness {
   private readonly characters: ReadonlyMap<number, CharacterMatch>;
   private readonly plots: PlotSimilarity | undefined;
   private readonly sketches: Cosines | undefined;
+  /** Undefined if there are no sketches to compare. */
+  private readonly byPerson: ValuedLists<Int32Array> | undefined;
   /** The cosine of a typical sketch, which differs much between encoders. */
   private readonly usual: number = 0;
   private readonly near: number;
@@ -35,6 +43,7 @@ export class Likeness {
     this.characters = matchCharacters(history, text);
     this.plots = plots && new PlotSimilarity(history, plots);
     this.sketches = sketches;
+    this.byPerson = sketches && history.index.parts?.sketchesByPerson;
     this.near = history.index.meta.model ? NEAR.model : NEAR.terms;
     // A few sketches are no sample.
     if (sketches)
@@ -48,8 +57,8 @@ export class Likeness {
     const add = (person: number, amount: number): unknown => favoured.set(person, (favoured.get(person) ?? 0) + amount);
     for (const [film, nearness] of this.plots?.neighbours ?? [])
       for (const person of itemsOf(index.filmLists('cast'), film)) add(person, nearness / 4);
-    if (!index.parts || !this.sketches) return favoured;
-    const { starts, items, values } = index.parts.sketchesByPerson;
+    if (!this.byPerson) return favoured;
+    const { starts, items, values } = this.byPerson;
     for (let at = 0, person = 0; at < items.length; at++) {
       const nearness = this.nearnessOf(items[at]);
       if (nearness < this.near || ages[values[at]] === 0) continue;
@@ -74,24 +83,22 @@ export class Likeness {
   }
 
   evidenceOf(person: number): PartEvidence {
+    const sketches = this.sketchesOf(person);
+    const words = this.characters.get(person)?.played ?? [];
     return {
-      known: new Set(this.sketchesOf(person).map(({ film }) => film)).size,
-      nearest: this.nearestParts(person),
-      words: this.characters.get(person)?.played ?? [],
+      known: new Set(sketches.map(({ film }) => film)).size,
+      nearest: this.nearestParts(person, sketches, words),
+      words,
     };
   }
 
   /** Those of a person's parts that are near, the nearest first. */
-  private nearestParts(person: number): NearPart[] {
+  private nearestParts(person: number, sketches: readonly NearSketch[], words: PartEvidence['words']): NearPart[] {
     const { index } = this.history;
     const { parts } = index;
     if (!parts) return [];
-    const sketched = this.sketchesOf(person).filter(({ nearness }) => nearness >= this.near);
-    const named = (this.characters.get(person)?.played ?? []).map(({ film }) => ({
-      film,
-      sketch: -1,
-      nearness: this.near,
-    }));
+    const sketched = sketches.filter(({ nearness }) => nearness >= this.near);
+    const named = words.map(({ film }) => ({ film, sketch: -1, nearness: this.near }));
     return [...sketched, ...named]
       .sort((a, b) => b.nearness - a.nearness || index.filmYears[b.film] - index.filmYears[a.film] || a.film - b.film)
       .filter(({ film }, place, all) => all.findIndex((other) => other.film === film) === place)
@@ -107,11 +114,11 @@ export class Likeness {
     return ((this.sketches as Cosines).estimates[sketch] - this.usual) / (1 - this.usual);
   }
 
-  private sketchesOf(person: number): { film: number; sketch: number; nearness: number }[] {
-    const { index, ages } = this.history;
-    if (!index.parts || !this.sketches) return [];
-    const { starts, items, values } = index.parts.sketchesByPerson;
-    const found = [];
+  private sketchesOf(person: number): NearSketch[] {
+    if (!this.byPerson) return [];
+    const { ages } = this.history;
+    const { starts, items, values } = this.byPerson;
+    const found: NearSketch[] = [];
     for (let at = starts[person]; at < starts[person + 1]; at++)
       if (ages[values[at]] !== 0)
         found.push({ film: values[at], sketch: items[at], nearness: this.nearnessOf(items[at]) });

@@ -60,14 +60,11 @@ export class Origin {
     given: Industry,
   ) {
     const { all } = industries;
-    const distribution = (known: Industry): Record<Level, Float64Array> => distributionOf(industries, logOdds, known);
-    const likeliest = (level: keyof Industry, chances: Float64Array): string | null =>
-      industries.by[level].codes[chances.indexOf(Math.max(...chances))] ?? null;
-    const guessed = distribution(given);
-    const region = likeliest('region', guessed.region);
-    const { language } = region === null ? guessed : distribution({ ...given, region });
-    this.chances = { region: guessed.region, language };
-    this.weights = guessed;
+    this.weights = distributionOf(industries, logOdds, given);
+    const regions = this.weights.region;
+    const region = industries.by.region.codes[regions.indexOf(Math.max(...regions))] ?? null;
+    const { language } = region === null ? this.weights : distributionOf(industries, logOdds, { ...given, region });
+    this.chances = { region: regions, language };
     this.likely = industries.active
       .map((industry) => ({ industry, weight: this.weights.industry[industry] }))
       .filter(({ weight }) => weight > 0.002)
