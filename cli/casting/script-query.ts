@@ -16,7 +16,10 @@ function roleCalled({ roles, otherRoles }: ScriptStory, wanted: string): Role {
   );
 }
 
-/** The query for a screenplay's main roles, or for those that `--part` names. The flags correct what was guessed, and notes say what was. */
+/**
+ * The query for a screenplay's main roles, or for those that `--part` names. The flags correct what was guessed, and
+ * notes say what was.
+ */
 export async function scriptQuery(
   path: string,
   flags: QueryFlags & { readonly part?: readonly string[] },

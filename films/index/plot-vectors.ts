@@ -1,5 +1,5 @@
-// The vectors of plots, and of sketches, are stored twice. A query is compared with the int8 copies, and with the float32 originals of only the
-// best matches.
+// The vectors of plots, and of sketches, are stored twice. A query is compared with the int8 copies, and with the
+// float32 originals of only the best matches.
 import { crc32 } from 'node:zlib';
 import { instantiateOn } from '../../framework/base/wasm.js';
 import type { SectionReader, SectionWriter } from './section-file.js';

@@ -55,6 +55,9 @@ export function RecommendTab({
     ['', 'Any'],
     ...names.map((name): [string, string] => [name, textOf(name)]),
   ];
+  const yearField = (label: string, name: string, value = ''): VNode => (
+    <NumberField label={label} value={value} min={1800} max={3000} placeholder="any" onChange={set(name)} />
+  );
   return (
     <div class="workspace">
       <section class="card stack" aria-labelledby="mood">
@@ -63,22 +66,8 @@ export function RecommendTab({
         <Choice label="Type" value={type ?? ''} options={options(recommender.types, typeText)} onChange={set('type')} />
         <Choice label="Age" value={age ?? ''} options={AGES} onChange={set('age')} />
         <div class="origin-fields">
-          <NumberField
-            label="From the year"
-            value={from ?? ''}
-            min={1800}
-            max={3000}
-            placeholder="any"
-            onChange={set('from')}
-          />
-          <NumberField
-            label="To the year"
-            value={to ?? ''}
-            min={1800}
-            max={3000}
-            placeholder="any"
-            onChange={set('to')}
-          />
+          {yearField('From the year', 'from', from)}
+          {yearField('To the year', 'to', to)}
         </div>
         <Choice
           label="With at least"
